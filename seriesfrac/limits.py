@@ -1,0 +1,32 @@
+"""Limits on input and work, all well above real use. docs/limits.md lists them for users."""
+
+from numbers import Integral
+
+from seriesfrac.errors import InputError, LimitError
+
+FILE_BYTES = 1_000_000
+FORMULA_TOKENS = 20_000
+NAME_LENGTH = 80
+NESTING = 40
+EXPONENT = 1_000
+NUMBER_BITS = 50_000
+STATES = 200
+TERMS = 1_000
+DEGREE = 2_000
+GRID_POINTS = 1_000_000
+RUNS = 200
+EQUATION_SIZE = 50_000
+WRITTEN_OUT_SIZE = 2_000_000
+MONOMIALS = 20_000_000
+SYMBOLIC_WORK = 200_000
+NUMERIC_WORK = 40_000_000
+PRECISION_BITS = 32_768
+
+
+def check_count(value: object, what: str, most: int, least: int = 1) -> int:
+    """Return `value` if it is a whole number from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
+    if int(value) > most:
+        raise LimitError(f"{what} is {value}, and the limit is {most}. Ask for fewer.")
+    return int(value)
