@@ -1,0 +1,1 @@
+"""Operators, transforms and Mittag-Leffler functions."""
