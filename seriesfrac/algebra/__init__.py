@@ -1,0 +1,1 @@
+"""Work on SymPy expressions: guarded substitution, evaluation in other arithmetics, printing."""

@@ -1,0 +1,130 @@
+"""Ball arithmetic: values with proved error radii, at a precision raised until it suffices."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+from mpmath import mp
+from mpmath.libmp import from_man_exp
+from sympy import Expr, Float, Rational, Symbol
+
+from seriesfrac import limits
+from seriesfrac.algebra.evaluation import Arithmetic
+from seriesfrac.calculus.mittag_leffler_values import ball_value
+from seriesfrac.errors import LimitError, UnsupportedError
+
+NAN = arb("nan")
+_ZERO_BITS = 2048
+_METHODS = {"exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "gamma", "atan", "erfc"}
+
+
+def ball_power(base: arb, exponent: arb) -> arb:
+    """Return base**exponent, with 0**0 = 1."""
+    if exponent.is_zero():
+        return arb(1)
+    if base.is_zero():
+        return arb(0) if exponent > 0 else NAN
+    return base**exponent
+
+
+def _sign(value: arb) -> arb:
+    return NAN if value.contains(0) else value.sgn()
+
+
+def _polygamma(order: arb, value: arb) -> arb:
+    result = acb(value).polygamma(acb(order))
+    return result.real if result.is_finite() else NAN
+
+
+_FUNCTIONS: dict[str, Callable[..., arb]] = {
+    "Pow": ball_power,
+    "Abs": abs,
+    "sign": _sign,
+    "Pi": arb.pi,
+    "Exp1": arb.const_e,
+    "EulerGamma": arb.const_euler,
+    "polygamma": _polygamma,
+    "Max": lambda *values: reduce(arb.max, values),
+    "Min": lambda *values: reduce(arb.min, values),
+    "MittagLeffler": lambda alpha, beta, z: ball_value(alpha, beta, acb(z)).real,
+    **dict.fromkeys(("NaN", "ComplexInfinity", "ImaginaryUnit"), lambda: NAN),
+    **dict.fromkeys(("Infinity", "NegativeInfinity"), lambda: NAN),
+}
+
+
+class Balls(Arithmetic):
+    """Real balls at FLINT's working precision. What is undefined or complex comes out as NaN."""
+
+    def __init__(self, values: Mapping[Symbol, Any] | None = None) -> None:
+        super().__init__({})
+        self.exact = {k: v for k, v in (values or {}).items() if not isinstance(v, arb)}
+        self.known.update({k: v for k, v in (values or {}).items() if isinstance(v, arb)})
+
+    def rational(self, number: Rational) -> arb:
+        """Convert an exact number."""
+        return arb(fmpq(number.p, number.q))
+
+    def call(self, name: str, *arguments: Any) -> arb:
+        """Apply a function by its SymPy name."""
+        if name in _METHODS:
+            return getattr(arguments[0], name)()
+        if name not in _FUNCTIONS:
+            raise UnsupportedError(f"The function {name} cannot be evaluated. Rewrite the model.")
+        return _FUNCTIONS[name](*arguments)
+
+    def _compute(self, expr: Expr) -> Any:
+        if expr in self.exact:
+            return self.value(self.exact[expr])
+        if expr.is_Pow and type(expr.base).__name__ == "gamma" and expr.exp.is_negative:
+            return self.value(expr.base.args[0]).rgamma() ** self.value(-expr.exp)
+        if expr.is_Pow and not expr.exp.is_Number and (whole := self._whole(expr.exp)) is not None:
+            return self.value(expr.base) ** whole
+        return super()._compute(expr)
+
+    def _whole(self, exponent: Expr) -> int | None:
+        """Return an exponent that is exactly a whole number, which its ball cannot show."""
+        ball = self.value(exponent)
+        if ball.is_exact() or not ball.is_finite() or not ball.contains_integer():
+            return None
+        exact = exponent.xreplace(self.exact)
+        return int(exact) if exact.is_Integer else None
+
+
+def refine(compute: Callable[[], Sequence[arb]], bits: int = 60) -> list[arb]:
+    """Run `compute` at rising precision until each ball is good to `bits` bits.
+
+    No ball proves a value to be zero. One that still holds 0 when its radius is below
+    2^-1100, or lower for more bits, is returned as 0. One that stays undefined is NaN.
+    """
+    precision = max(128, 1 << (bits + 40).bit_length())
+    while precision <= limits.PRECISION_BITS:
+        with ctx.workprec(precision):
+            balls = list(compute())
+        loose = [ball for ball in balls if ball.rel_accuracy_bits() < bits]
+        if not loose:
+            return balls
+        tiny = arb(2) ** -(1100 + bits)
+        if precision >= _ZERO_BITS and all(not b.is_finite() or abs(b) < tiny for b in loose):
+            return [arb(0) if b.is_finite() and b.contains(0) else b for b in balls]
+        precision *= 2 if precision < 512 else 4
+    raise LimitError(
+        f"The result loses more than {limits.PRECISION_BITS} bits to cancellation. "
+        "Ask for fewer terms or smaller times."
+    )
+
+
+def ball(expr: Expr, values: Mapping[Symbol, Any] | None = None, bits: int = 60) -> arb:
+    """Return an accurate ball around the value of `expr`."""
+    return refine(lambda: [Balls(values).value(expr)], bits)[0]
+
+
+def number(expr: Expr, values: Mapping[Symbol, Any] | None = None) -> float:
+    """Return the value of `expr` as a double, or NaN if it is not a real number."""
+    return float(ball(expr, values))
+
+
+def to_float(value: arb, digits: int = 17) -> Expr:
+    """Return the midpoint of a ball as a SymPy number with this many digits."""
+    mantissa, exponent = (int(part) for part in value.mid().man_exp())
+    return Float(mp.make_mpf(from_man_exp(mantissa, exponent)), digits) if mantissa else Rational(0)

@@ -1,0 +1,58 @@
+"""One walk over an expression, for any arithmetic."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+from sympy import Expr, Rational, Symbol
+
+from seriesfrac.errors import InputError
+
+
+class Arithmetic(ABC):
+    """Evaluates expressions at given values of their symbols, each subexpression once."""
+
+    def __init__(self, values: Mapping[Symbol, Any]) -> None:
+        self.known: dict[Expr, Any] = dict(values)
+
+    @abstractmethod
+    def rational(self, number: Rational) -> Any:
+        """Convert an exact number."""
+
+    @abstractmethod
+    def call(self, name: str, *arguments: Any) -> Any:
+        """Apply the SymPy function, or return the constant, of this class name."""
+
+    def value(self, expr: Expr, known: dict[Expr, Any] | None = None) -> Any:
+        """Return the value of `expr`. With `known`, those values hold for this call alone."""
+        if known is not None:
+            saved, self.known = self.known, self.known | known
+            try:
+                return self.value(expr)
+            finally:
+                self.known = saved
+        if expr not in self.known:
+            self.known[expr] = self._compute(expr)
+        return self.known[expr]
+
+    def _compute(self, expr: Expr) -> Any:
+        if expr.is_Rational or expr.is_Float:
+            return self.rational(Rational(expr))
+        if expr.is_Symbol:
+            raise InputError(f"'{expr.name}' has no value. Give it one under [parameters].")
+        if expr.is_Pow and expr.exp.is_Integer:
+            return self.value(expr.base) ** int(expr.exp)
+        arguments = [self.value(argument) for argument in expr.args]
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, arguments)
+        return self.call(type(expr).__name__, *arguments)
+
+
+def tree_size(expr: Expr, sizes: dict[Expr, int] | None = None) -> int:
+    """Count the nodes of `expr` as it would be printed, in time linear in its distinct parts."""
+    sizes = {} if sizes is None else sizes
+    if expr not in sizes:
+        sizes[expr] = 1 + sum(tree_size(argument, sizes) for argument in expr.args)
+    return sizes[expr]

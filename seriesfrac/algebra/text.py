@@ -1,0 +1,29 @@
+"""Expressions as plain text that the model grammar reads back."""
+
+from typing import Any
+
+from sympy import Expr
+from sympy.printing.str import StrPrinter
+
+
+class _Printer(StrPrinter):  # type: ignore[misc]
+    def _print_Dummy(self, symbol: Any) -> str:
+        return str(symbol.name)
+
+    def _print_gamma(self, call: Any) -> str:
+        return f"Gamma({self._print(call.args[0])})"
+
+    def _print_Abs(self, call: Any) -> str:
+        return f"abs({self._print(call.args[0])})"
+
+    def _print_Exp1(self, _: Any) -> str:
+        return "exp(1)"
+
+    def _print_MittagLeffler(self, call: Any) -> str:
+        arguments = call.args[::2] if call.args[1] == 1 else call.args
+        return f"E({self.stringify(arguments, ', ')})"
+
+
+def plain(expr: Expr, *, sort: bool = True) -> str:
+    """Return `expr` as text. Sorting the addends is slow on large expressions."""
+    return str(_Printer({"order": None if sort else "none", "full_prec": False}).doprint(expr))
