@@ -1,0 +1,1 @@
+"""The frozen Model, the grammar of formulas, and reading users' files."""

@@ -1,0 +1,303 @@
+"""The frozen Model."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, S, Symbol
+
+from seriesfrac import limits
+from seriesfrac.algebra.balls import number
+from seriesfrac.algebra.exact import substitute
+from seriesfrac.algebra.latex import Printer, display
+from seriesfrac.calculus.operators import ORDER, TIME, IntegralForm, Operator, operator_named
+from seriesfrac.calculus.transforms import Transform, transform_named
+from seriesfrac.errors import InputError, ModelError, choose, suggestion
+from seriesfrac.frozen import FrozenMap
+from seriesfrac.model.assembly import Assembly, Given, in_order
+from seriesfrac.model.names import key, read_name
+from seriesfrac.model.parts import Control, Equation, check_equation, initial_name, written_out
+from seriesfrac.model.symbols import Symbols
+
+_NONE: Given = FrozenMap()
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Model:
+    """A system D^order y = f(t, y) with its operator, values and initial data.
+
+    `equations` maps each state to its right side. `order` and `p` are one value for all states,
+    or a mapping by state. The other arguments mean what their keys mean in a model file. Names
+    may be strings or symbols, and values numbers, formulas or SymPy expressions.
+    """
+
+    equations: tuple[Equation, ...]
+    helpers: FrozenMap[Symbol, Expr]
+    parameters: FrozenMap[Symbol, Expr]
+    operator: Operator
+    transform: Transform
+    stated_normalization: Expr | None
+    source: str
+    infected: tuple[Symbol, ...]
+    new_infections: FrozenMap[Symbol, Expr]
+    disease_free: FrozenMap[Symbol, Expr]
+    control: Control | None
+    title: str
+    citation: str
+    remarks: str
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        equations: Given,
+        *,
+        order: Any = 1,
+        parameters: Given = _NONE,
+        initial: Given = _NONE,
+        helpers: Given = _NONE,
+        operator: str = "caputo",
+        transform: str = "laplace",
+        normalization: Any = None,
+        source: str = "first",
+        p: Any = None,
+        infected: Iterable[Any] = (),
+        new_infections: Given = _NONE,
+        disease_free: Given = _NONE,
+        control: Mapping[str, Any] | None = None,
+        title: str = "",
+        citation: str = "",
+        remarks: str = "",
+        notes: Iterable[str] = (),
+    ) -> None:
+        if not isinstance(equations, Mapping) or not equations:
+            raise InputError("A model needs a mapping from each state to its right side.")
+        limits.check_count(len(equations), "The number of states", limits.STATES)
+        parts = Assembly(equations, helpers, parameters)
+        orders = parts.by_state(order, "order")
+        vars(self).update(
+            equations=parts.equations(orders, parts.by_state(p, "p"), initial),
+            helpers=FrozenMap(parts.helpers),
+            operator=operator_named(operator),
+            transform=transform_named(transform),
+            stated_normalization=parts.normalization(normalization, orders.values()),
+            source=choose(source, ("first", "zeroth"), "source"),
+            infected=tuple(dict.fromkeys(parts.state(name, "infected") for name in infected)),
+            new_infections=parts.table(new_infections, "new_infections"),
+            disease_free=parts.table(disease_free, "disease_free"),
+            control=parts.control(control) if control else None,
+            title=title,
+            citation=citation,
+            remarks=remarks,
+            notes=tuple(notes),
+        )
+        vars(self)["parameters"] = FrozenMap(parts.values)
+        self._check()
+
+    def _check(self) -> None:
+        varying = {TIME, *self.states}
+        constants = {symbol.name: value for symbol, value in self.values.items()}
+        for equation in self.equations:
+            constants[equation.state.name] = S.Zero
+            for part in (equation.order, *equation.initial, equation.p or S.One):
+                if part.free_symbols & varying:
+                    constants[equation.state.name] = part
+        for name, value in constants.items():
+            if value.free_symbols & varying:
+                raise ModelError(
+                    f"'{name}' needs a constant here, and {value} varies with time. Define a "
+                    "varying quantity on a line of its own among the equations.",
+                    name,
+                )
+        for equation in self.equations:
+            check_equation(equation, self.operator, self.values)
+            weight = self.at_values(self.normalization(equation.order))
+            if weight.is_number and not number(weight) > 0:
+                message = f"The normalization is {weight} here. Choose one that is positive."
+                raise ModelError(message, "normalization")
+
+    @property
+    def states(self) -> tuple[Symbol, ...]:
+        """The states, in the order of their equations."""
+        return tuple(equation.state for equation in self.equations)
+
+    @property
+    def rhs(self) -> tuple[Expr, ...]:
+        """The right sides, with helpers written out."""
+        return tuple(equation.rhs for equation in self.equations)
+
+    @property
+    def orders(self) -> tuple[Expr, ...]:
+        """The distinct orders."""
+        return tuple(dict.fromkeys(equation.order for equation in self.equations))
+
+    @cached_property
+    def values(self) -> FrozenMap[Symbol, Expr]:
+        """Each parameter and initial value that has a value, with other values put in."""
+        return FrozenMap(written_out(self.parameters))
+
+    @cached_property
+    def needed(self) -> tuple[Symbol, ...]:
+        """The parameters and initial values that the solution depends on, by name."""
+        parts = [
+            part
+            for e in self.equations
+            for part in (e.rhs, e.order, e.p or S.One, self.normalization(e.order), *e.initial)
+        ]
+        symbols = set().union(*(part.free_symbols for part in parts)) - {TIME, *self.states}
+        return tuple(sorted(symbols, key=lambda symbol: symbol.name))
+
+    @cached_property
+    def constants(self) -> tuple[Symbol, ...]:
+        """Every parameter and initial value that the model mentions, by name."""
+        parts = [*self.parameters.values(), *self.disease_free.values(), *self.helpers.values()]
+        if self.control:
+            parts += [self.control.cost, self.control.horizon]
+            parts += [bound for pair in self.control.bounds.values() for bound in pair]
+        symbols = {*self.needed, *self.parameters}.union(*(part.free_symbols for part in parts))
+        return tuple(sorted(symbols - {TIME, *self.states, *self.helpers}, key=lambda s: s.name))
+
+    def normalization(self, order: Expr) -> Expr:
+        """Return B at this order: the stated one, else the operator's default."""
+        if not self.operator.has_local_term or order == 1:
+            return S.One
+        stated = self.stated_normalization
+        chosen = self.operator.default_normalization if stated is None else stated
+        return substitute(chosen, {ORDER: order})
+
+    def integral_form(self, equation: Equation) -> IntegralForm:
+        """Return a, b and theta of an equation."""
+        return self.operator.integral_form(equation.order, self.normalization(equation.order))
+
+    def at_values(self, expr: Expr) -> Expr:
+        """Put the model's values into an expression."""
+        return substitute(expr, self.values)
+
+    def missing(self, symbols: Iterable[Symbol] | None = None) -> list[str]:
+        """Return the names that lack a value, among those needed or those given."""
+        wanted = self.needed if symbols is None else symbols
+        return sorted({s.name for symbol in wanted for s in self.at_values(symbol).free_symbols})
+
+    def require_values(self, symbols: Iterable[Symbol] | None = None) -> None:
+        """Raise an error that names each value that is missing."""
+        if not (names := self.missing(symbols)):
+            return
+        unused = [symbol.name for symbol in self.parameters if symbol not in self.needed]
+        hints = "".join(filter(None, (suggestion(name, unused) for name in names)))
+        hints += " For the exponential function write exp(...)." if "e" in names else ""
+        raise InputError(
+            f"No value for {', '.join(names)}. Add each under [parameters] or [initial], "
+            f"or pass --set {names[0]}=VALUE.{hints}"
+        )
+
+    def index(self, state: str | Symbol) -> int:
+        """Return the position of a state, given by name in any notation."""
+        names = [symbol.name for symbol in self.states]
+        wanted = key(read_name(str(state)))
+        if wanted not in map(key, names):
+            hint = suggestion(str(state), names)
+            raise InputError(f"'{state}' is not a state.{hint} The states are {', '.join(names)}.")
+        return list(map(key, names)).index(wanted)
+
+    def constant(self, name: str | Symbol) -> Symbol:
+        """Return the parameter or initial value of this name. `S` and `S(0)` mean `S_0`."""
+        by_name = {symbol.name: symbol for symbol in self.constants}
+        if str(name) in by_name:
+            return by_name[str(name)]
+        wanted = key(read_name(re.sub(r"\(0\)\s*$", "", str(name))))
+        if found := [symbol for symbol in self.constants if key(symbol.name) == wanted]:
+            return found[0]
+        for equation in self.equations:
+            if wanted in (key(equation.state.name), key(initial_name(equation.state.name))):
+                if equation.initial[0].is_Symbol:
+                    return equation.initial[0]
+                raise InputError(
+                    f"{equation.state}(0) is {equation.initial[0]} in this model. "
+                    "Set the parameters in it instead."
+                )
+        if wanted in (key(helper.name) for helper in self.helpers):
+            raise InputError(
+                f"'{name}' is defined among the equations. Set its parameters instead."
+            )
+        raise InputError(
+            f"The model has no parameter '{name}'.{suggestion(str(name), by_name)} "
+            f"It has {', '.join(by_name) or 'none'}."
+        )
+
+    def with_values(self, values: Given = _NONE, /, **named: Any) -> "Model":
+        """Return the model with other values of parameters, orders or initial values."""
+        return self.with_options(values={**values, **named})
+
+    def with_options(
+        self,
+        *,
+        operator: str | None = None,
+        transform: str | None = None,
+        normalization: Any = None,
+        source: str | None = None,
+        values: Given = _NONE,
+    ) -> "Model":
+        """Return the model with other settings and values, all changed at once."""
+        symbols, changed = self._symbols(), dict(self.parameters)
+        for name, value in values.items():
+            changed[self.constant(name)] = symbols.expression(value, f"The value of {name}")
+        if unknown := set(symbols.by_key.values()) - {TIME, *self.states, *self.constants}:
+            name = min(map(str, unknown))
+            raise InputError(f"A new value uses '{name}', which is no parameter. Give a number.")
+        changes: dict[str, Any] = {"parameters": FrozenMap(changed)}
+        if operator is not None:
+            changes["operator"] = operator_named(operator)
+        if transform is not None:
+            changes["transform"] = transform_named(transform)
+        if source is not None:
+            changes["source"] = choose(source, ("first", "zeroth"), "source")
+        if normalization is not None:
+            expr = self._symbols().expression(normalization, "normalization")
+            changes["stated_normalization"] = in_order(expr, self.orders, set(self.needed))
+        return self._changed(**changes)
+
+    def with_rhs(self, rhs: Sequence[Expr]) -> "Model":
+        """Return the model with other right sides."""
+        pairs = zip(self.equations, rhs, strict=True)
+        return self._changed(equations=tuple(replace(e, rhs=f, written=f) for e, f in pairs))
+
+    def _symbols(self) -> Symbols:
+        symbols = Symbols()
+        symbols.by_key.update({key(s.name): s for s in (*self.states, *self.constants)})
+        return symbols
+
+    def _changed(self, **changes: Any) -> "Model":
+        model = copy(self)
+        for cached in ("values", "needed", "constants"):
+            vars(model).pop(cached, None)
+        vars(model).update(changes)
+        model._check()
+        return model
+
+    def __repr__(self) -> str:
+        states = ", ".join(state.name for state in self.states)
+        return f"<Model {self.title!r}: {self.operator.label} system in {states}>"
+
+    def _repr_latex_(self) -> str:
+        printer = Printer(self.states)
+        rows = [(derivative_latex(self, e, printer), printer(e.written)) for e in self.equations]
+        return display([*rows, *((printer(h), printer(f)) for h, f in self.helpers.items())])
+
+
+def require_model(model: object) -> None:
+    """Refuse anything but a Model, such as the path of one."""
+    if not isinstance(model, Model):
+        raise InputError(f"Expected a Model, not {model!r:.60}. Read one with seriesfrac.load.")
+
+
+def derivative_latex(model: Model, equation: Equation, printer: Printer) -> str:
+    """Return the left side of an equation."""
+    unknown = printer(equation.state)
+    if equation.p is not None:
+        unknown = rf"\Phi_{{{printer(equation.p)}}}({unknown})"
+    if equation.order == 1:
+        return rf"\frac{{d{unknown}}}{{dt}}"
+    label = rf"{{}}^{{\mathrm{{{model.operator.label}}}}}"
+    return f"{label}D_t^{{{printer.index(equation.order)}}} {unknown}"
