@@ -1,0 +1,1 @@
+"""Adomian polynomials and series: one recurrence over several coefficient rings."""

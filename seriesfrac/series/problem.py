@@ -1,0 +1,163 @@
+"""A model in integral form, with the chosen values put in and the rest left as symbols."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, islice
+
+from sympy import Abs, Add, Expr, Mul, S, Symbol, preorder_traversal
+
+from seriesfrac.algebra.exact import substitute
+from seriesfrac.algebra.text import plain
+from seriesfrac.calculus.operators import TIME, IntegralForm
+from seriesfrac.errors import UnsupportedError
+from seriesfrac.model.model import Model
+from seriesfrac.model.parts import Equation, written_out
+from seriesfrac.series.analyticity import check_analytic
+from seriesfrac.series.exponents import Lattice
+from seriesfrac.series.graph import split_time_powers, time_exponent
+
+
+@dataclass(frozen=True)
+class Row:
+    """Phi_p(y) = Phi_p(y0) + J[rhs], or y = y0 + y0' t + ... + J[rhs] where `p` is None."""
+
+    state: Symbol
+    rhs: Expr
+    source: Expr
+    form: IntegralForm
+    initial: tuple[Expr, ...]
+    p: Expr | None
+
+
+def phi(value: Expr, p: Expr) -> Expr:
+    """Return Phi_p(value) = |value|^(p - 2) value."""
+    return Abs(value) ** (p - 2) * value
+
+
+def source_term(rhs: Expr, states: set[Symbol]) -> Expr:
+    """Return the addends of `rhs`, multiplied out, that hold no state."""
+    if not rhs.free_symbols & states:
+        return rhs
+    if rhs.is_Add or rhs.is_Mul:
+        return (Add if rhs.is_Add else Mul)(*(source_term(part, states) for part in rhs.args))
+    if rhs.is_Pow and rhs.exp.is_Integer and rhs.exp > 0:
+        return source_term(rhs.base, states) ** rhs.exp
+    return S.Zero
+
+
+def free_stems(model: Model, wishes: Iterable[str]) -> Iterator[str]:
+    """Yield the wished letters that start none of the model's names, then numbered ones."""
+    names = (s.name for s in (TIME, *model.states, *model.constants, *model.helpers))
+    taken = {re.split(r"[_\d]", name)[0] for name in names}
+    wishes = list(wishes)
+    yield from (wish for wish in wishes if wish not in taken)
+    doubled = next(wishes[0] * n for n in count(2) if wishes[0] * n not in taken)
+    yield from (f"{doubled}{index}" for index in count(1))
+
+
+class Problem:
+    """The rows of a model. `definitions` holds the constants that stay named in them."""
+
+    def __init__(self, model: Model, known: Mapping[Symbol, Expr]) -> None:
+        self.model, self.known = model, dict(known)
+        self.definitions: dict[Symbol, Expr] = {}
+        self.varying = {TIME, *model.states}
+        self._replaced = dict(known)
+        self._names: dict[Expr, str] = {}
+        for name, formula in model.helpers.items():
+            value = substitute(formula, self._replaced)
+            if value.free_symbols & self.varying or value.is_number:
+                self._replaced[name] = value
+            else:
+                self.definitions[name] = value
+        self.forms = {order: self._form(order) for order in model.orders}
+        self.rows = [self._row(equation) for equation in model.equations]
+
+    def _form(self, order: Expr) -> IntegralForm:
+        """Return the integral form of an order, with a and b as names where they are formulas."""
+        model = self.model
+        form = model.operator.integral_form(order, model.normalization(order))
+        a, b, theta = (substitute(part, self.known) for part in form)
+        if a is S.Zero or (a.is_Rational and b.is_Rational):
+            return IntegralForm(a, b, theta)
+        index = f"_{model.orders.index(order) + 1}" if len(model.orders) > 1 else ""
+        stems = free_stems(model, ["a", "b", "c", "g", "h", "kappa", "chi", "zeta"])
+        names = [Symbol(next(stems) + index) for _ in range(2)]
+        self.definitions.update(zip(names, (a, b), strict=True))
+        return IntegralForm(names[0], names[1], theta)
+
+    def _row(self, equation: Equation) -> Row:
+        rhs = split_time_powers(substitute(equation.written, self._replaced), self.varying)
+        p = None if equation.p is None else substitute(equation.p, self.known)
+        return Row(
+            equation.state,
+            rhs,
+            source_term(rhs, set(self.model.states)),
+            self.forms[equation.order],
+            tuple(substitute(value, self.known) for value in equation.initial),
+            None if p == 2 else p,
+        )
+
+    def name_of(self, term: Expr) -> str:
+        """Return the letter for the Adomian polynomials of a term, the same in every run."""
+        if term not in self._names:
+            stems = free_stems(self.model, "AGHPQUVXYZ")
+            self._names[term] = next(islice(stems, len(self._names), None))
+        return self._names[term]
+
+    @cached_property
+    def written_out(self) -> dict[Symbol, Expr]:
+        """The named constants in terms of the model's parameters."""
+        return written_out(self.definitions)
+
+    def values(self, parameters: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
+        """Return the values of the parameters together with those of the named constants."""
+        named = {name: substitute(value, parameters) for name, value in self.written_out.items()}
+        return {**parameters, **named}
+
+    @cached_property
+    def time_exponents(self) -> list[Expr]:
+        """The exponents of t in the right sides and in the initial data."""
+        found = [S.One for row in self.rows if len(row.initial) > 1]
+        for row in self.rows:
+            parts = preorder_traversal(row.rhs)
+            for part in parts:
+                if (exponent := time_exponent(part, self.varying)) is not None:
+                    found.append(exponent)
+                    parts.skip()
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        """Every exponent that the series can reach."""
+        thetas = [row.form.theta for row in self.rows]
+        return Lattice([*thetas, *self.time_exponents], self.values(self.model.values))
+
+    @property
+    def has_local_term(self) -> bool:
+        """Whether J acts instantly in some row, so that the solution can jump at 0."""
+        return any(row.form.a is not S.Zero for row in self.rows)
+
+    @property
+    def starts_varying(self) -> bool:
+        """Whether f(t, y_0) depends on t, so that functions in it may have to be expanded."""
+        return bool(self.time_exponents) or self.model.source == "zeroth"
+
+    def check_start(
+        self, parameters: Mapping[Symbol, Expr], start: Iterable[Expr] | None = None
+    ) -> None:
+        """Refuse values at which the series does not exist. `start` defaults to y(0)."""
+        values = self.values(parameters)
+        point = dict(
+            zip(self.model.states, start or [r.initial[0] for r in self.rows], strict=True)
+        )
+        for row in self.rows:
+            check_analytic(row.rhs, point, values)
+            bent = row.p is not None and substitute(row.p, values) != 2
+            if bent and substitute(point[row.state], values) == 0:
+                raise UnsupportedError(
+                    f"Phi_p({plain(row.state)}) has no analytic inverse at 0, so the series needs "
+                    "a nonzero initial value. Change it, or use `evaluate --method numeric`."
+                )

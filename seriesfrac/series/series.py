@@ -1,0 +1,227 @@
+"""The Series that users hold, and `derive`, which makes one."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sympy import Add, Expr, S, Symbol
+
+from seriesfrac import limits
+from seriesfrac.algebra.balls import to_float
+from seriesfrac.algebra.latex import Printer, display, join_addends
+from seriesfrac.algebra.text import plain
+from seriesfrac.calculus.operators import TIME
+from seriesfrac.errors import InputError, LimitError, choose
+from seriesfrac.model.model import Model, require_model
+from seriesfrac.model.parts import written_out
+from seriesfrac.series.expansion import Expansion, expansion
+from seriesfrac.series.function import SeriesFunction
+from seriesfrac.series.methods import ADOMIAN, PICARD
+from seriesfrac.series.named import Combination, NamedSeries, named_series, total
+from seriesfrac.series.numbers import Numbers, Recipe
+from seriesfrac.series.problem import Problem
+from seriesfrac.series.work import budget
+
+METHODS = {"adomian": (ADOMIAN, Numbers), "picard": (PICARD, Numbers)}
+_DIGITS = 30
+_MOST_EXACT_TERMS = 20
+
+
+@dataclass(frozen=True, repr=False)
+class Series:
+    """Terms 0 to `terms` - 1 of the series solution of a model. Each form is computed on demand.
+
+    `symbolic` holds the names that stay symbols, and `degree` the highest power of t that is kept
+    wherever a function has to be expanded or an iterate truncated.
+    """
+
+    model: Model
+    terms: int
+    method: str
+    symbolic: tuple[Symbol, ...]
+    degree: int
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def term(self, state: str | Symbol, n: int, *, expand: bool = False) -> Expr:
+        """Return term n of a state. With `expand` it is multiplied out into monomials."""
+        index = self.model.index(state)
+        if isinstance(n, bool) or n not in range(self.terms):
+            raise InputError(
+                f"This series has terms 0 to {self.terms - 1}, not {n!r}. Derive more terms."
+            )
+        if self.in_decimals:
+            return total(self.decimal_terms(_DIGITS)[index][n])
+        if expand:
+            return self._expansion.expression(index, n)
+        own = self.named.terms[index]
+        previous = total(own[n - 1]) if n and self._recipe.method.iterates else S.Zero
+        return self.named.written_out(total(own[n]) - previous)
+
+    def sum(self, state: str | Symbol) -> Expr:
+        """Return the sum of the terms of a state."""
+        index = self.model.index(state)
+        if self.in_decimals:
+            rows = [total(row) for row in self.decimal_sums(_DIGITS)][
+                index :: len(self.model.states)
+            ]
+            return rows[0] / rows[1] if rows[1:] else rows[0]
+        own = self.named.terms[index]
+        return self.named.written_out(
+            Add(*map(total, own[-1:] if self._recipe.method.iterates else own))
+        )
+
+    def lambdify(self, backend: str = "numpy") -> SeriesFunction:
+        """Return f(t, **values), in doubles ("numpy") or at mpmath's precision ("mpmath")."""
+        backend = choose(backend, ("numpy", "mpmath"), "backend")
+        return SeriesFunction(self._recipe, METHODS[self.method][1], backend)
+
+    @property
+    def definitions(self) -> tuple[tuple[Symbol, Expr], ...]:
+        """The named coefficients and functions of time, each in terms of earlier ones."""
+        return tuple(self.named.definitions)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader must know about these terms: whatever was expanded or cut off."""
+        expanded: Iterable[Expr]
+        if not self._recipe.method.iterates and not self.problem.starts_varying:
+            return ()
+        if self.model.missing():
+            truncated, expanded = self.named.truncated, self.named.expanded
+        else:
+            self._numbers.accurate(60)
+            space = self._numbers.table().space
+            truncated, expanded = space.truncated, space.expanded
+        if not truncated:
+            return ()
+        listed = ", ".join(map(plain, expanded))
+        start = f"Expanded in powers of t: {listed}. " if listed else ""
+        return (f"{start}Powers above t^{self.degree} are dropped; --degree changes that.",)
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The model in integral form, with values in place of the names that are not symbolic."""
+        fixed = {s: v for s, v in self.model.parameters.items() if s not in self.symbolic}
+        return Problem(self.model, written_out(fixed))
+
+    @cached_property
+    def named(self) -> NamedSeries:
+        """The terms as named coefficients times functions of time."""
+        allowed = budget(self.problem, self.terms, symbolic=True)
+        return named_series(self.problem, self._recipe.method, self.terms, self.degree, allowed)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether t is the only symbol left."""
+        known = self.problem.known
+        return not any(known.get(symbol, symbol).free_symbols for symbol in self.model.needed)
+
+    @cached_property
+    def in_decimals(self) -> bool:
+        """Whether the coefficients are decimals of 30 digits, since exact ones would be vast."""
+        if not self.is_numeric:
+            return False
+        rational = all(r.form.theta == 1 and r.form.a is S.Zero for r in self.problem.rows)
+        if self.terms > (200 if rational else _MOST_EXACT_TERMS):
+            return True
+        try:
+            last = Add(*(total(own[-1]) for own in self.named.terms))
+        except LimitError:
+            return True
+        return self.named.size(last) > limits.WRITTEN_OUT_SIZE / 20
+
+    def decimal_terms(self, digits: int) -> list[list[Combination]]:
+        """Return each term of each state at the model's values, as decimals times powers of t."""
+        flat = self._decimals(digits, terms=True)
+        return [flat[start : start + self.terms] for start in range(0, len(flat), self.terms)]
+
+    def decimal_sums(self, digits: int) -> list[Combination]:
+        """Return the sum for each state at the model's values, then any denominators."""
+        return self._decimals(digits, terms=False)
+
+    def _decimals(self, digits: int, *, terms: bool) -> list[Combination]:
+        if (digits, terms) not in self._decimal_cache:
+            rows = self._numbers.decimals(4 * digits + 8, terms=terms)
+            self._decimal_cache[digits, terms] = [
+                tuple((to_float(value, digits), TIME**power) for power, value in row)
+                for row in rows
+            ]
+        return self._decimal_cache[digits, terms]
+
+    @cached_property
+    def _decimal_cache(self) -> dict[tuple[int, bool], list[Combination]]:
+        return {}
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        return Recipe(self.model, METHODS[self.method][0], self.terms, self.degree)
+
+    @cached_property
+    def _numbers(self) -> Numbers:
+        return METHODS[self.method][1](self._recipe, self.model)
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        return expansion(
+            self.problem, self._recipe.method, self.terms, self.degree, keep_helpers=False
+        )
+
+    def __repr__(self) -> str:
+        states = ", ".join(state.name for state in self.model.states)
+        return f"<Series: {self.terms} terms of {states} by the {self.method} method>"
+
+    def _repr_latex_(self) -> str:
+        printer = Printer(self.model.states, rounding=True)
+
+        def line(combination: Iterable[tuple[Expr, Expr]]) -> str:
+            return join_addends(
+                printer.times(c, "" if f == 1 else printer(f)) for c, f in combination
+            )
+
+        states = [f"{printer(state)}(t)" for state in self.model.states]
+        if self.is_numeric or self.in_decimals:
+            sums = list(map(line, self.decimal_sums(8)))
+            quotients = zip(sums, sums[len(states) :], strict=False)
+            return display(
+                zip(states, [rf"\frac{{{a}}}{{{b}}}" for a, b in quotients] or sums, strict=True)
+            )
+        first = -1 if self._recipe.method.iterates else 0
+        sums = [line(pair for term in own[first:] for pair in term) for own in self.named.terms]
+        names = ((printer(symbol), printer(value)) for symbol, value in self.definitions)
+        return display([*zip(states, sums, strict=True), *names])
+
+
+def derive(
+    model: Model,
+    terms: int = 4,
+    *,
+    symbolic: str | Iterable[str | Symbol] = "all",
+    method: str = "adomian",
+    degree: int | None = None,
+) -> Series:
+    """Return terms 0 to `terms` - 1 of the series solution.
+
+    `symbolic` is "all", "none" or the names that stay symbols; a name with no value always does.
+    `degree` is the highest power of t kept where something must be expanded or truncated.
+    """
+    require_model(model)
+    terms = limits.check_count(terms, "terms", limits.TERMS)
+    method = choose(method, METHODS, "series method")
+    degree = max(16, 2 * terms) if degree is None else degree
+    degree = limits.check_count(degree, "degree", limits.DEGREE)
+    series = Series(model, terms, method, _kept(model, symbolic), degree)
+    series.problem.check_start(model.values)
+    return series
+
+
+def _kept(model: Model, symbolic: str | Iterable[str | Symbol]) -> tuple[Symbol, ...]:
+    if isinstance(symbolic, str):
+        if symbolic.strip().lower() in ("all", "none"):
+            return model.constants if symbolic.strip().lower() == "all" else ()
+        symbolic = [name for name in symbolic.split(",") if name.strip()]
+    if not isinstance(symbolic, Iterable):
+        raise InputError('symbolic must be "all", "none" or a list of names.')
+    return tuple(model.constant(name) for name in symbolic)
