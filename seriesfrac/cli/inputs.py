@@ -1,0 +1,92 @@
+"""Loads the model that a command names, with the command's changes to it."""
+
+import re
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+
+from seriesfrac import limits
+from seriesfrac.cli.results import note
+from seriesfrac.errors import InputError
+from seriesfrac.model.model import Model
+from seriesfrac.model.reader import load
+from seriesfrac.resources import find_input
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A model, and the settings in which it differs from the others of one command."""
+
+    model: Model
+    settings: dict[str, str]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, list[str]]:
+    """Return the values that each --set lists."""
+    parsed = {}
+    for setting in settings or []:
+        name, equals, values = (part.strip() for part in setting.partition("="))
+        if not (name and equals and values):
+            raise InputError(f"--set {setting} is not NAME=VALUE. Write, say, --set alpha=0.9.")
+        parsed[name] = [
+            value.strip() for value in re.split(r",(?![^()]*\))", values) if value.strip()
+        ]
+    return parsed
+
+
+def single_settings(settings: list[str] | None) -> dict[str, str]:
+    """Return the value of each --set, for a command that makes one run."""
+    parsed = parse_settings(settings)
+    for name, values in parsed.items():
+        if len(values) != 1:
+            raise InputError(
+                f"This command takes one value for {name}, with a decimal point. "
+                "`evaluate` and `optimize` take several."
+            )
+    return {name: values[0] for name, values in parsed.items()}
+
+
+def model_path(name: str) -> Path:
+    """Return the file behind a MODEL argument."""
+    return find_input(name, "model.toml")
+
+
+def load_variants(
+    name: str,
+    settings: list[str] | None,
+    operator: str | None,
+    transform: str | None,
+    normalization: str | None,
+) -> list[Variant]:
+    """Return one model for each combination of the listed operators and values."""
+    model = load(name).with_options(transform=transform, normalization=normalization)
+    for message in model.notes:
+        note(message)
+    values = parse_settings(settings)
+    operators = [word.strip() for word in (operator or model.operator.name).split(",")]
+    limits.check_count(
+        len(operators) * prod(map(len, values.values())), "The number of runs", limits.RUNS
+    )
+    variants = []
+    for kind, *chosen in product(operators, *values.values()):
+        pairs = dict(zip(values, chosen, strict=True))
+        changed = model.with_options(operator=kind, values=pairs)
+        varied = {"operator": changed.operator.name} if len(operators) > 1 else {}
+        varied |= {model.constant(n).name: v for n, v in pairs.items() if len(values[n]) > 1}
+        variants.append(Variant(changed, varied))
+    return variants
+
+
+def load_model(
+    name: str,
+    settings: list[str] | None,
+    operator: str | None,
+    transform: str | None,
+    normalization: str | None,
+) -> Model:
+    """Return the one model of a command that makes one run."""
+    single_settings(settings)
+    if "," in (operator or ""):
+        raise InputError("This command takes one operator. `evaluate` and `optimize` take several.")
+    return load_variants(name, settings, operator, transform, normalization)[0].model

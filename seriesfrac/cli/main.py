@@ -1,0 +1,63 @@
+"""The `seriesfrac` command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from seriesfrac import __version__, progress
+from seriesfrac.cli import derive, evaluate, examples
+from seriesfrac.cli.progress_bar import ProgressBar
+from seriesfrac.errors import SeriesfracError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (derive.derive, evaluate.evaluate, examples.examples):
+    app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"seriesfrac {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Series solutions of fractional differential equations.
+
+    To start: seriesfrac derive sica-mabc -o out
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and end with its exit status. Users see no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with ProgressBar() as bar, progress.listening(bar.update):
+            app(arguments, prog_name="seriesfrac")
+    except SeriesfracError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except (MemoryError, RecursionError):
+        print(
+            "error: This request is too large. Use fewer terms, times or states.", file=sys.stderr
+        )
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

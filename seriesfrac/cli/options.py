@@ -1,0 +1,29 @@
+"""The options that the commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ModelName = Annotated[
+    str, Argument(metavar="MODEL", help="A model file, or the name of a bundled derivation.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Set a parameter, order or initial value."),
+]
+OperatorName = Annotated[str | None, Option("--operator", help="caputo, cf, abc or mabc.")]
+TransformName = Annotated[
+    str | None, Option("--transform", help="laplace, sumudu, elzaki, aboodh, natural or shehu.")
+]
+Normalization = Annotated[
+    str | None, Option("--normalization", help="B, as an expression in the order.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+Folder = Annotated[Path | None, Option("-o", "--output", metavar="DIR", help="Write files here.")]
+Terms = Annotated[int, Option("--terms", help="Use terms 0 to N-1.", metavar="N")]
+Degree = Annotated[
+    int | None,
+    Option("--degree", help="The highest power of t kept in expansions and Picard iterates."),
+]
+Pdf = Annotated[bool, Option("--pdf", help="Also compile a PDF, with an installed TeX engine.")]

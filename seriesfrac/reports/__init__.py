@@ -1,0 +1,1 @@
+"""Turns results into documents, tables and figures. It computes no mathematics."""

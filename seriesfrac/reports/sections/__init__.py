@@ -1,0 +1,1 @@
+"""The sections of a derivation, each a generator of blocks."""

@@ -1,0 +1,133 @@
+"""The Adomian polynomials and the recursion."""
+
+from collections.abc import Iterator
+
+from sympy import Expr, Mul, Symbol
+
+from seriesfrac.algebra.latex import join_addends
+from seriesfrac.reports.document import Block, Heading, Paragraph, equations, listed
+from seriesfrac.reports.sections.notation import Notation
+from seriesfrac.reports.sections.transform import image, initial_data, square, taylor, unknown
+from seriesfrac.series.images import Images
+from seriesfrac.series.nodes import Call, Node, Power, Product
+from seriesfrac.series.recursion import Recursion
+
+_MOST_WRITTEN_OUT = 6
+
+
+class Indices:
+    """Letters for the running indices, and LaTeX for nodes at them."""
+
+    def __init__(self, tex: Notation, recursion: Recursion) -> None:
+        self.tex, self.recursion = tex, recursion
+        self.n, self.k = tex.free("n", "m", "i").name, tex.free("k", "j", "l").name
+
+    def at(self, node: Node, index: str) -> Expr:
+        """Return a node at an index."""
+        return self.recursion.at(node, index)
+
+    def meaning(self, node: Node) -> str:
+        """Return the term whose Adomian polynomials a node holds."""
+        return self.tex(node.expr)
+
+    def recurrence(self, node: Node) -> str:
+        """Return the formula for level n of a node."""
+        tex, n, k = self.tex, self.n, self.k
+        rest, step, level = f"{n}-{k}", Symbol(k), Symbol(n)
+        if isinstance(node, Product):
+            return (
+                rf"\sum_{{{k}=0}}^{{{n}}} {tex(self.at(node.left, k) * self.at(node.right, rest))}"
+            )
+        total = rf"\sum_{{{k}=1}}^{{{n}}}"
+        if isinstance(node, Power):
+            weight = (node.p + 1) * step / level - 1
+            front, weight = (-1, 1) if weight == -1 else (1, weight)
+            product = tex(Mul(weight, self.at(node.base, k), self.at(node, rest)))
+            return tex.times(front / self.at(node.base, "0"), f"{total} {product}")
+        if not isinstance(node, Call) or "derivative" not in vars(node):
+            return "0"
+        weight, product = (
+            self.at(node.argument, k) * self.at(node.derivative, rest)
+        ).as_coeff_Mul()
+        return tex.times(weight / level, f"{total} {tex(step * product)}") if weight else "0"
+
+
+def polynomial_section(tex: Notation, recursion: Recursion) -> Iterator[Block]:
+    """Yield the decomposition of the states and of each nonlinear term."""
+    indices, system = Indices(tex, recursion), recursion.system
+    n, marker = indices.n, tex.letter("lambda", "varepsilon", "zeta")
+    first = system.states[0]
+    term = tex(indices.at(first, n))
+    yield Heading("Adomian polynomials")
+    text = rf"We write each state as a series, ${tex(first.expr)} = \sum_{{{n} \ge 0}} {term}$. "
+    if not recursion.nonlinear:
+        yield Paragraph(text + "The model is linear, so no term needs Adomian polynomials.")
+        return
+    for row, node in zip(recursion.problem.rows, system.unknowns, strict=True):
+        if row.p is not None:
+            decomposed = rf"{unknown(tex, row, tex(row.state))} = \sum {tex(indices.at(node, n))}"
+            text += f"Likewise ${decomposed}$, which gives the terms of ${tex(row.state)}$. "
+    parts = [node for node in recursion.nonlinear if node not in system.states]
+    yield Paragraph(
+        f"{text}The Adomian polynomial number ${n}$ of a nonlinear term is the coefficient of "
+        rf"${marker}^{n}$ in it, once ${tex(first.expr)}$ is replaced by $\sum {marker}^{n} {term}$ "
+        "and the other states alike." + (" The terms to decompose are" if parts else "")
+    )
+    yield equations(
+        (indices.meaning(p), rf"\sum_{{{n} \ge 0}} {tex(indices.at(p, n))}") for p in parts
+    )
+    rows = [(tex(indices.at(node, n)), indices.recurrence(node)) for node in recursion.nonlinear]
+    delta = (
+        _delta_note(n) if any("delta_{" in right and ",0}" in right for _, right in rows) else ""
+    )
+    yield Paragraph(rf"The rules for power series give, for ${n} \ge 1${delta},")
+    yield equations(rows)
+    if len(recursion.nonlinear) <= _MOST_WRITTEN_OUT:
+        yield Paragraph("The first polynomials are")
+        yield equations(
+            (tex(symbol), tex(formula))
+            for node in recursion.nonlinear
+            for symbol, formula in recursion.polynomials(node)[node in system.states :]
+        )
+
+
+def _delta_note(n: str) -> str:
+    return rf" and with $\delta_{{{n},0}}$ equal to 1 at ${n} = 0$ and to 0 otherwise"
+
+
+def recursion_section(tex: Notation, recursion: Recursion, images: Images) -> Iterator[Block]:
+    """Yield the recursion, in the image and in time."""
+    indices, system, model = Indices(tex, recursion), recursion.system, tex.model
+    n, zeroth = indices.n, model.source == "zeroth"
+    starts, transformed, steps = [], [], []
+    for equation, row, node in zip(
+        model.equations, recursion.problem.rows, system.unknowns, strict=True
+    ):
+        integral = tex.integral(equation.order)
+        start = [taylor(tex, initial_data(tex, row))]
+        if zeroth and row.source != 0:
+            start.append(integral + square(tex(row.source)))
+        starts.append((tex(indices.at(node, "0")), join_addends(start)))
+        side = tex(indices.at(system.graph.node(row.rhs - row.source if zeroth else row.rhs), n))
+        following = tex(indices.at(node, f"{n}+1"))
+        multiplied = tex.times(images.multiplier(equation.order), image(tex, side))
+        transformed.append((image(tex, following), multiplied))
+        steps.append((following, integral + square(side)))
+    yield Heading("The recursion")
+    if any(left != right for left, right in starts):
+        yield Paragraph("The series starts from")
+        yield equations(starts)
+    else:
+        yield Paragraph(
+            f"Term 0 is the initial value: {listed(f'${left}$' for left, _ in starts)}."
+        )
+    delta = _delta_note(n) if any("delta_{" + n in right for _, right in steps) else ""
+    yield Paragraph(rf"Matching terms in the transformed equations, for ${n} \ge 0${delta}, gives")
+    yield equations(transformed, ",")
+    yield Paragraph("or, after the inverse transform,")
+    yield equations(steps)
+    if any(row.source != 0 for row in recursion.problem.rows):
+        where = "term 0" if zeroth else "term 1"
+        yield Paragraph(
+            f"A source, which holds no state, enters once, in {where}, and never again."
+        )

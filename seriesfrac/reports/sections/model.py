@@ -1,0 +1,109 @@
+"""The model, its operator and its integral form."""
+
+from collections.abc import Iterator
+
+from sympy import Expr
+
+from seriesfrac.algebra.latex import BREAK
+from seriesfrac.model.model import derivative_latex
+from seriesfrac.reports.document import Block, Heading, Paragraph, equations, listed, literal
+from seriesfrac.reports.sections.notation import Notation
+from seriesfrac.series.problem import Problem
+
+
+def model_section(tex: Notation) -> Iterator[Block]:
+    """Yield the equations, the initial data and the values."""
+    model = tex.model
+    yield Heading("The model")
+    if model.citation or model.remarks:
+        source = f"Source: {model.citation.rstrip('.')}. " if model.citation else ""
+        yield Paragraph(literal(source + model.remarks))
+    yield Paragraph("We solve, for $t > 0$,")
+    yield equations(
+        ((derivative_latex(model, e, tex), tex(e.written)) for e in model.equations), ","
+    )
+    if model.helpers:
+        yield Paragraph("where")
+        yield equations(((tex(name), tex(value)) for name, value in model.helpers.items()), ",")
+    data = (
+        f"${{{tex(equation.state)}}}{chr(39) * k}(0) = {tex(value)}$"
+        for equation in model.equations
+        for k, value in enumerate(equation.initial)
+    )
+    text = f"with the initial data {listed(data)}."
+    if any(equation.p is not None for equation in model.equations):
+        text += r" The $p$-Laplacian is $\Phi_p(w) = \lvert w\rvert^{p-2} w$."
+    if model.parameters:
+        values = (f"${tex(name)} = {tex.value(value)}$" for name, value in model.parameters.items())
+        text += f" Where numbers are needed, {listed(values)}."
+    yield Paragraph(text)
+    if model.notes:
+        yield Paragraph(literal("Notes on reading the model file: " + " ".join(model.notes)))
+
+
+def _definition(tex: Notation, order: Expr, count: int) -> tuple[str, str]:
+    """Return the defining integral of the model's derivative."""
+    operator, y, tau, alpha = tex.model.operator, tex.unknown, tex.dummy, tex.index(order)
+    left = rf"{{}}^{{\mathrm{{{operator.label}}}}}D_t^{{{alpha}}} {y}(t)"
+    rest = f"({alpha})" if order.is_Add else alpha
+    if not operator.has_local_term:
+        derivative = y + "'" * count if count < 4 else f"{y}^{{({count})}}"
+        power = f"-{rest}" if count == 1 else f"{count - 1} - {rest}"
+        kernel = rf"(t - {tau})^{{{power}}}\,{derivative}({tau})"
+        return left, rf"\frac{{1}}{{\Gamma({count} - {rest})}} \int_0^t {kernel}\,d{tau}"
+    front = rf"\frac{{{tex.normalization}({alpha})}}{{1 - {rest}}}"
+    rate = rf"\frac{{{alpha}}}{{1 - {rest}}}"
+    if operator.exponential_kernel:
+        return left, rf"{front} \int_0^t \exp\left(-{rate}(t - {tau})\right) {y}'({tau})\,d{tau}"
+    argument = rf"\left(-{rate}(t - {tau})^{{{alpha}}}\right)"
+    if not operator.admits_jump:
+        return left, rf"{front} \int_0^t E_{{{alpha}}}{argument} {y}'({tau})\,d{tau}"
+    return left, (
+        rf"{front} \Bigl[{y}(t) - E_{{{alpha}}}\left(-{rate} t^{{{alpha}}}\right) {y}(0) {BREAK}"
+        rf"- {rate} \int_0^t (t - {tau})^{{{alpha} - 1}} E_{{{alpha},{alpha}}}{argument} "
+        rf"{y}({tau})\,d{tau}\Bigr]"
+    )
+
+
+def operator_section(tex: Notation, problem: Problem) -> Iterator[Block]:
+    """Yield the definition of the derivative, its normalization, and J."""
+    model, operator = tex.model, tex.model.operator
+    counts = {e.order: len(e.initial) for e in model.equations if not e.order.is_Integer}
+    yield Heading("The operator")
+    if counts:
+        yield Paragraph(f"The {operator.title} derivative is")
+        rows = [_definition(tex, order, count) for order, count in counts.items()]
+        yield equations(rows, "," if operator.has_local_term else ".")
+    if counts and operator.has_local_term:
+        q, r = tex.letter("q", "m", "mu"), tex.letter("r", "l", "nu")
+        series = rf"$E_{{{q},{r}}}(z) = \sum_{{j \ge 0}} z^j/\Gamma({q} j + {r})$"
+        kernel = (
+            f"where {series} is the Mittag-Leffler function and $E_{{{q}}} = E_{{{q},1}}$, and "
+        )
+        choice = "the usual choice" if model.stated_normalization is None else "as the model states"
+        yield Paragraph(
+            ("" if operator.exponential_kernel else kernel) + f"with the normalization ({choice})"
+        )
+        yield equations(
+            (f"{tex.normalization}({tex.index(order)})", tex(model.normalization(order)))
+            for order in counts
+        )
+    g, tau = tex.function, tex.dummy
+    yield Paragraph(
+        rf"Write $\mathcal{{I}}^{{\theta}}{g}(t) = \int_0^t (t - {tau})^{{\theta - 1}} {g}({tau})"
+        rf"\,d{tau}/\Gamma(\theta)$ for the Riemann-Liouville integral. The integral that undoes "
+        "the derivative is"
+    )
+    rows, constants = [], []
+    for order, form in problem.forms.items():
+        integral = rf"\mathcal{{I}}^{{{tex.index(form.theta)}}}{g}"
+        local = "" if form.a == 0 else f"{tex.times(form.a, g)} + "
+        rows.append((f"{tex.integral(order)}[{g}]", local + tex.times(form.b, integral)))
+        weight = f"{tex.normalization}({tex.index(order)})"
+        for name, top in ((form.a, 1 - order), (form.b, order)):
+            if name in problem.definitions:
+                constants.append((tex(name), rf"\frac{{{tex.inline(top)}}}{{{weight}}}"))
+    yield equations(rows, "," if constants else ".")
+    if constants:
+        yield Paragraph("where")
+        yield equations(constants)

@@ -1,0 +1,52 @@
+"""The symbols that the sections of one document share."""
+
+from collections.abc import Iterable
+
+from sympy import Expr, Float, Symbol
+
+from seriesfrac.algebra.latex import Printer, join_addends, name_latex
+from seriesfrac.model.model import Model
+from seriesfrac.series.problem import free_stems
+
+
+class Notation(Printer):
+    """Prints expressions of one model, and picks letters that the model does not use."""
+
+    def __init__(self, model: Model) -> None:
+        slopes = {
+            value: name_latex(equation.state.name) + "'" * k + "_0"
+            for equation in model.equations
+            for k, value in enumerate(equation.initial)
+            if k and value.is_Symbol and equation.state.name.isalpha() and value.name.endswith("_0")
+        }
+        super().__init__(model.states, slopes, rounding=True)
+        self.model = model
+        self.normalization = self.letter("B", "M", "K")
+        self.dummy = self.letter("tau", "sigma", "xi")
+        self.unknown, self.function = self.letter("y", "x", "z"), self.letter("g", "h", "f", "w")
+
+    def free(self, *wishes: str) -> Symbol:
+        """Return a symbol for the first wish that starts none of the model's names."""
+        return Symbol(next(free_stems(self.model, wishes)))
+
+    def letter(self, *wishes: str) -> str:
+        """Return the LaTeX of `free`."""
+        return self(self.free(*wishes))
+
+    def integral(self, order: Expr) -> str:
+        """Return the name of J for an order."""
+        several = len(self.model.orders) > 1
+        return r"\mathcal{J}" + (f"_{{{self.index(order)}}}" if several else "")
+
+    def combination(self, pairs: Iterable[tuple[Expr, Expr]]) -> str:
+        """Return coefficients times functions of time, in the given order."""
+        return join_addends(self.times(c, "" if f == 1 else self(f)) for c, f in pairs)
+
+    def decimal(self, value: float, digits: int = 6) -> str:
+        """Return a double as LaTeX."""
+        return self(Float(value, digits)) if value else "0"
+
+    def value(self, expr: Expr) -> str:
+        """Return a value as it was most likely typed: 0.5 rather than a half."""
+        short = expr.is_Rational and not expr.is_Integer and 10**12 % expr.q == 0
+        return self(Float(expr, 15) if short else expr).replace(r"\frac", r"\tfrac")

@@ -1,0 +1,140 @@
+"""The terms of a series, its sum, and the same with numbers."""
+
+from collections.abc import Iterator
+
+from sympy import Dummy, Expr, S
+
+from seriesfrac.algebra.latex import BREAK, bracket
+from seriesfrac.reports.document import Block, Heading, Paragraph, equations, listed, literal
+from seriesfrac.reports.sections.notation import Notation
+from seriesfrac.reports.sections.transform import image, square
+from seriesfrac.series.images import Images
+from seriesfrac.series.named import Combination, NamedSeries
+from seriesfrac.series.rings import Label
+from seriesfrac.series.series import Series
+
+_MOST_DEFINITIONS = 300
+_MOST_ADDENDS = 60
+_DIGITS = 7
+
+
+def shortened(tex: Notation, pairs: Combination) -> str:
+    """Return a combination, cut off with dots if it would fill a page."""
+    dots = rf" {BREAK}+ \cdots" if len(pairs) > _MOST_ADDENDS else ""
+    return tex.combination(pairs[:_MOST_ADDENDS]) + dots
+
+
+def _functions(tex: Notation, named: NamedSeries, images: Images) -> Iterator[Block]:
+    orders = {form: order for order, form in images.problem.forms.items()}
+    functions = named.functions
+    definitions = (
+        f"${tex(f.symbol)} = {tex.integral(orders[f.form])}{square(tex(f.integrand))}$"
+        for f in functions
+    )
+    yield Heading("Functions of time", 2)
+    yield Paragraph(
+        f"Each term is a sum of constants times the repeated integrals {listed(definitions)}. "
+        "The transform turns each integration into a product. For instance,"
+    )
+    powers = {S.One: ((S.One, S.One),)} | {f.symbol: f.powers for f in functions}
+    yield equations(
+        (image(tex, tex(f.symbol)), tex(images.of_integral(f.form, powers[f.integrand])[0]))
+        for f in functions[:3]
+        if f.integrand in powers
+    )
+    yield Paragraph("The rule for powers inverts these images, and gives")
+    yield equations((tex(f.symbol), tex.combination(f.powers)) for f in functions)
+    if len(functions) > 1 and functions[1].integrand == functions[0].symbol:
+        first, second = (tex(f.symbol) for f in functions[:2])
+        yield Paragraph(f"Note that ${second}$ is not ${first}^2$: the integral is applied twice.")
+
+
+def _steps(series: Series) -> Iterator[tuple[int, list[tuple[Label, Combination]]]]:
+    """Group the sequences by the term of the states that they lead up to."""
+    states = {state.name for state in series.model.states}
+    steps: dict[int, list[tuple[Label, Combination]]] = {}
+    waiting: list[tuple[Label, Combination]] = []
+    for label, combination in series.named.sequences:
+        waiting.append((label, combination))
+        if label.name in states:
+            steps.setdefault(label.level, []).extend(waiting)
+            waiting = []
+    yield from sorted(steps.items())
+
+
+def terms_section(tex: Notation, series: Series, images: Images, noun: str) -> Iterator[Block]:
+    """Yield each term, or iterate, with the definitions of its coefficients."""
+    named = series.named
+    yield Heading(f"The {noun}s")
+    for note in series.notes:
+        yield Paragraph(literal(note))
+    if named.functions:
+        yield from _functions(tex, named, images)
+    shown = 0
+    for n, sequences in _steps(series):
+        labels = {label for label, _ in sequences}
+        defined = [(tex(d.symbol), d.value) for d in named.coefficients if d.label in labels]
+        rows = [
+            (tex(Dummy(f"{label.name}{named.separator}{label.level}")), shortened(tex, pairs))
+            for label, pairs in sequences
+        ]
+        rows = [(left, right) for left, right in rows if left != right]
+        shown += len(defined)
+        if shown > _MOST_DEFINITIONS:
+            yield Paragraph(
+                f"From {noun} {n} on, the coefficients follow from the same recursion and are too "
+                "many to print. The command prints them all."
+            )
+            return
+        if not rows and not defined:
+            continue
+        yield Heading(f"{noun.capitalize()} {n}", 2)
+        yield equations(rows, "," if defined else ".")
+        if defined and rows:
+            yield Paragraph("with the constants")
+        if defined:
+            yield equations((name, tex(value)) for name, value in defined)
+
+
+def _sums(series: Series) -> list[Combination]:
+    first = -1 if series.method == "picard" else 0
+    return [tuple(pair for term in own[first:] for pair in term) for own in series.named.terms]
+
+
+def _states(tex: Notation) -> list[str]:
+    return [f"{tex(state)}(t)" for state in tex.model.states]
+
+
+def sum_section(tex: Notation, series: Series) -> Iterator[Block]:
+    """Yield the truncated series in symbols."""
+    last = series.terms - 1
+    yield Heading("The truncated series")
+    yield Paragraph(
+        f"Iterate {last} is" if series.method == "picard" else f"Terms 0 to {last} add up to"
+    )
+    sums = (shortened(tex, pairs) for pairs in _sums(series))
+    yield equations(zip(_states(tex), sums, strict=True), relation=r"\approx")
+
+
+def numbers_section(tex: Notation, series: Series) -> Iterator[Block]:
+    """Yield the truncated series at the model's values."""
+    model = tex.model
+    yield Heading("With numbers")
+    if missing := model.missing():
+        yield Paragraph(literal(f"The model gives no value for {listed(missing)}."))
+        return
+    orders: list[Expr] = [order for order in model.orders if order.free_symbols]
+    if not series.in_decimals and series.named.functions:
+        rounded = series.named.rounded(_sums(series), model.values, _DIGITS)
+        yield Paragraph(f"With the model's rates and initial values, to {_DIGITS} digits,")
+        sums = (tex.combination(pairs) for pairs in rounded)
+        yield equations(zip(_states(tex), sums, strict=True), relation=r"\approx")
+    at = listed(f"${tex(order)} = {tex.value(model.at_values(order))}$" for order in orders)
+    yield Paragraph(f"In powers of $t${' and at ' + at if at else ''}, to {_DIGITS} digits,")
+    rows = [shortened(tex, pairs) for pairs in series.decimal_sums(_DIGITS)]
+    count = len(model.states)
+    quotients = [
+        rf"{bracket(top)} {BREAK}\big/ {bracket(bottom)}"
+        for top, bottom in zip(rows, rows[count:], strict=False)
+    ]
+    yield equations(zip(_states(tex), quotients or rows, strict=True), relation=r"\approx")

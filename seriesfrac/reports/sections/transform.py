@@ -1,0 +1,102 @@
+"""The transform's rules, and the equations in its image."""
+
+from collections.abc import Iterator
+
+from sympy import Dummy, Expr, factorial
+
+from seriesfrac.algebra.latex import BREAK, CLOSE, OPEN, bracket, join_addends, unbroken, width
+from seriesfrac.calculus.operators import TIME
+from seriesfrac.model.model import derivative_latex
+from seriesfrac.model.parts import Equation
+from seriesfrac.reports.document import Block, Heading, Paragraph, equations
+from seriesfrac.reports.sections.notation import Notation
+from seriesfrac.series.images import Images
+from seriesfrac.series.problem import Row
+
+
+def square(latex: str) -> str:
+    """Return LaTeX in square brackets, inside which a long formula can break."""
+    if width(latex) < 20 and r"\frac" not in latex:
+        return f"[{unbroken(latex)}]"
+    return rf"\bigl[{OPEN}{latex}{CLOSE}\bigr]"
+
+
+def image(tex: Notation, latex: str) -> str:
+    """Return T[latex] for the model's transform."""
+    return rf"\mathcal{{{tex.model.transform.letter}}}{square(latex)}"
+
+
+def unknown(tex: Notation, row: Row, latex: str) -> str:
+    """Return a state, or Phi_p of it where the row has that."""
+    return latex if row.p is None else rf"\Phi_{{{tex.inline(row.p)}}}({latex})"
+
+
+def initial_data(tex: Notation, row: Row) -> list[Expr]:
+    """Return the initial data of a row's unknown, ready to print."""
+    if row.p is None:
+        return list(row.initial)
+    symbol = Dummy(f"{row.state.name}_0")
+    tex.names[symbol] = unknown(tex, row, tex.inline(row.initial[0]))
+    return [symbol]
+
+
+def _derivative_rule(tex: Notation, images: Images, equation: Equation) -> tuple[str, str]:
+    y, model = tex.unknown, tex.model
+    weight, transformed = Dummy("B"), Dummy("F_0")
+    data = [Dummy(f"y_{k}") for k in range(len(equation.initial))]
+    tex.names |= {
+        weight: f"{tex.normalization}({tex.index(equation.order)})",
+        transformed: image(tex, y),
+    }
+    tex.names |= {symbol: y + "'" * k + "(0)" for k, symbol in enumerate(data)}
+    generic = Equation(tex.free("y", "x", "z"), equation.order, TIME, TIME, tuple(data))
+    rule = images.transform.of_derivative(model.operator, equation.order, weight, transformed, data)
+    return image(tex, derivative_latex(model, generic, tex)), tex(rule)
+
+
+def transform_section(tex: Notation, images: Images) -> Iterator[Block]:
+    """Yield the definition of the transform and what it makes of the model."""
+    model, transform, g = tex.model, images.transform, tex.function
+    nu = tex.free("nu", "kappa", "r", "m")
+    rules = {(e.order, len(e.initial)): e for e in model.equations}
+    yield Heading(f"The {transform.title} transform")
+    kernel = rf"\int_0^\infty \exp{bracket(tex(-transform.frequency * TIME))}\,{g}(t)\,dt"
+    yield Paragraph("The transform and its rules for powers and for the derivative are")
+    yield equations(
+        [
+            (image(tex, g), tex.times(transform.scale, kernel)),
+            (image(tex, tex(TIME**nu)), tex(transform.of_power(nu))),
+            *(_derivative_rule(tex, images, equation) for equation in rules.values()),
+        ]
+    )
+    yield Paragraph(
+        "We transform each equation term by term, and solve for the image of its unknown:"
+    )
+    rows, inverted = [], []
+    for equation, row in zip(model.equations, images.problem.rows, strict=True):
+        parts = sorted(images.linear_parts(row.rhs), key=lambda part: _place(tex, *part))
+        side = join_addends(tex.times(w, "" if f is None else image(tex, tex(f))) for w, f in parts)
+        data = initial_data(tex, row)
+        start = tex(transform.initial_part(data))
+        left = unknown(tex, row, tex(row.state))
+        right = tex.times(images.multiplier(equation.order), bracket(side))
+        rows.append((image(tex, left), join_addends([start, right])))
+        memory = tex.integral(equation.order) + square(tex(row.rhs))
+        inverted.append((left, join_addends([taylor(tex, data), memory])))
+    yield equations(rows)
+    multipliers = (
+        f"${image(tex, tex.integral(order) + square(g))} = "
+        f"{BREAK}{tex.times(images.multiplier(order), image(tex, g))}$"
+        for order in model.orders
+    )
+    yield Paragraph(f"Since {', '.join(multipliers)}, the inverse transform gives")
+    yield equations(inverted)
+
+
+def taylor(tex: Notation, data: list[Expr]) -> str:
+    """Return the Taylor polynomial of some initial data."""
+    return tex.combination((value, TIME**k / factorial(k)) for k, value in enumerate(data))
+
+
+def _place(tex: Notation, weight: Expr, part: Expr | None) -> tuple[bool, bool, str]:
+    return part is not None, tex(weight).startswith("-"), "" if part is None else tex(part)

@@ -1,0 +1,55 @@
+"""Results as plain text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from sympy import Add
+
+from seriesfrac.algebra.text import plain
+from seriesfrac.series.named import Combination
+from seriesfrac.series.series import Series
+
+
+def columns(rows: Sequence[Sequence[str]], align: str = "") -> str:
+    """Return rows as aligned columns: to the right, unless `align` has an l at that place."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if align[place : place + 1] == "l" else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+def combination_text(pairs: Combination) -> str:
+    """Return coefficients times functions of time, in the given order."""
+    addends = (
+        plain(c * f) if not isinstance(c, Add) or f != 1 else f"({plain(c)})" for c, f in pairs
+    )
+    return " + ".join(addends).replace("+ -", "- ") or "0"
+
+
+def _term_lines(series: Series, terms: Iterable[Sequence[Combination]], mark: str) -> Iterator[str]:
+    for state, own in zip(series.model.states, terms, strict=True):
+        for n, pairs in enumerate(own):
+            yield f"{state.name}{mark.format(n)} = {combination_text(pairs)}"
+        yield ""
+
+
+def series_text(series: Series) -> str:
+    """Return the terms, and the definitions of the names in them."""
+    model = series.model
+    lines = [model.title] if model.title else []
+    summary = f"{model.operator.title} derivative, {series.method} method, {series.terms} terms"
+    if model.operator.has_local_term:
+        order = next((order for order in model.orders if order != 1), model.orders[0])
+        summary += f", normalization B({plain(order)}) = {plain(model.normalization(order))}"
+    lines += [summary, ""]
+    if series.is_numeric or series.in_decimals:
+        return "\n".join([*lines, *_term_lines(series, series.decimal_terms(12), "[{}]")]).rstrip()
+    mark = "[iterate {}]" if series.method == "picard" else "[{}]"
+    lines += _term_lines(series, series.named.terms, mark)
+    if series.definitions:
+        lines.append("where")
+        lines += [f"  {plain(name)} = {plain(value)}" for name, value in series.definitions]
+    return "\n".join(lines).rstrip()
