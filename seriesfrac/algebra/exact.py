@@ -8,7 +8,7 @@ from numbers import Rational as AnyRational
 from typing import Any
 
 from flint import ctx
-from sympy import Expr, Mul, Pow, Rational, S, Symbol, exp, log
+from sympy import Abs, Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp, log, sign
 
 from seriesfrac import limits
 from seriesfrac.algebra.balls import Balls
@@ -114,3 +114,28 @@ def substitute(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         return done[part]
 
     return rebuilt(expr)
+
+
+def differentiate(expr: Expr, variable: Symbol) -> Expr:
+    """Differentiate a real expression. SymPy would split abs into real and imaginary parts."""
+    if not expr.has(variable):
+        return S.Zero
+    if not expr.has(Abs):
+        return expr.diff(variable)
+    if isinstance(expr, Abs):
+        return sign(expr.args[0]) * differentiate(expr.args[0], variable)
+    slots = [Dummy() if argument.has(variable) else argument for argument in expr.args]
+    outer, back = expr.func(*slots), dict(zip(slots, expr.args, strict=True))
+    chain = (
+        outer.diff(s).xreplace(back) * differentiate(a, variable) for s, a in back.items() if s != a
+    )
+    return Add(*chain)
+
+
+def is_affine(expr: Expr, variables: set[Symbol]) -> bool:
+    """Whether `expr` is written as a polynomial of degree at most 1 in the variables."""
+    if expr.is_Symbol or not expr.free_symbols & variables:
+        return True
+    varying = [part for part in expr.args if part.free_symbols & variables]
+    linear = expr.is_Add or (expr.is_Mul and len(varying) == 1)
+    return bool(linear) and all(is_affine(part, variables) for part in varying)

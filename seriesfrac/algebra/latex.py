@@ -205,7 +205,7 @@ class Printer:
         if exponent == S.Half and width(body) <= _WIDEST_UNBROKEN:
             return rf"\sqrt{{{unbroken(body)}}}"
         simple = base.is_Symbol or (base.is_Integer and base > 0) or base.func in _SELF_CLOSED
-        if not simple or (base.is_Symbol and "^" in body):
+        if not simple or (base.is_Symbol and re.search("['^]", body)):
             body = bracket(body)
         return f"{body}^{{{self.index(exponent)}}}"
 

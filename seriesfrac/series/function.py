@@ -1,5 +1,6 @@
 """The numeric function of a series."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from seriesfrac.model.model import Model
 from seriesfrac.model.parts import check_order
 from seriesfrac.model.times import time_array
 from seriesfrac.series.numbers import Numbers, Recipe
+from seriesfrac.series.poles import PoleWarning, pole_warning
 from seriesfrac.series.power_sums import Array, PowerSums
 from seriesfrac.series.sweeps import SweepRing, sweep
 
@@ -80,6 +82,8 @@ class SeriesFunction:
 
     def _at(self, values: Mapping[Symbol, Any], times: Any) -> Any:
         sums, states = self.sums(values), len(self._recipe.model.states)
+        if times.size and (message := pole_warning(sums.numbers.poles, float(times.max()))):
+            warnings.warn(message, PoleWarning, stacklevel=3)
         if self._backend == "numpy":
             rows: Any = sums(times.ravel())
         else:

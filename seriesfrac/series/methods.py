@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import factorial
 
-from sympy import Expr, Rational, S, Symbol
+from sympy import Abs, Expr, Rational, S, Symbol, sign
 
 from seriesfrac import progress
 from seriesfrac.series.graph import Graph
@@ -26,8 +26,10 @@ class System:
         problem: Problem,
         space: Space,
         grade: Callable[[Expr], int] = lambda _: 0,
+        *,
+        jumps: bool = False,
     ) -> None:
-        self.problem, self.space = problem, space
+        self.problem, self.space, self.jumps = problem, space, jumps
         self.unknowns = [
             Given(space, row.state, row.state.name)
             if row.p is None
@@ -46,6 +48,8 @@ class System:
             return unknown
         y0, q = row.initial[0], 1 / (row.p - 1)
         start = y0 * (ARGUMENT / phi(y0, row.p)) ** q
+        if self.jumps:
+            start = sign(ARGUMENT) * Abs(ARGUMENT) ** q
         return Power(self.space, row.state, row.state.name, unknown, q, start, self.graph.compose)
 
     def initial_data(self, row: Row) -> list[Element]:

@@ -13,6 +13,7 @@ from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import UnsupportedError
 from seriesfrac.model.model import Model
 from seriesfrac.series.methods import Method, Terms
+from seriesfrac.series.poles import Pole
 from seriesfrac.series.problem import Problem
 from seriesfrac.series.rings import BallRing, Element, dense_polynomial
 from seriesfrac.series.spaces import PowerSpace
@@ -58,7 +59,10 @@ class Recipe:
         key = frozenset(known.items())
         if key not in self._problems:
             problem = Problem(self.model, known)
-            self._problems[key] = problem, budget(problem, self.count, symbolic=False)
+            self._problems[key] = (
+                problem,
+                budget(problem, self.count, symbolic=False, graded=self.method.name == "power"),
+            )
         return self._problems[key]
 
 
@@ -68,11 +72,19 @@ class Numbers:
     def __init__(self, recipe: Recipe, model: Model) -> None:
         model.require_values()
         self.recipe, self.model = recipe, model
-        self.problem, self.budget = recipe.problem(model.values)
+        self.problem, self.budget = self._problem()
         self.values = {**model.values, **self.problem.written_out}
         self._exact = self.problem.values(model.values)
         self._tables: dict[int, Table] = {}
         self._check()
+
+    @cached_property
+    def poles(self) -> list[Pole]:
+        """The poles at positive times, of which a sum of powers has none."""
+        return []
+
+    def _problem(self) -> tuple[Problem, float]:
+        return self.recipe.problem(self.model.values)
 
     def _check(self) -> None:
         self.problem.check_start(self.model.values)

@@ -1,7 +1,7 @@
 """A model in integral form, with the chosen values put in and the rest left as symbols."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
@@ -11,7 +11,7 @@ from sympy import Abs, Add, Expr, Mul, S, Symbol, preorder_traversal
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.text import plain
 from seriesfrac.calculus.operators import TIME, IntegralForm
-from seriesfrac.errors import UnsupportedError
+from seriesfrac.errors import InputError, UnsupportedError
 from seriesfrac.model.model import Model
 from seriesfrac.model.parts import Equation, written_out
 from seriesfrac.series.analyticity import check_analytic
@@ -65,7 +65,7 @@ class Problem:
         self.definitions: dict[Symbol, Expr] = {}
         self.varying = {TIME, *model.states}
         self._replaced = dict(known)
-        self._names: dict[Expr, str] = {}
+        self.letters: dict[Expr, str] = {}
         for name, formula in model.helpers.items():
             value = substitute(formula, self._replaced)
             if value.free_symbols & self.varying or value.is_number:
@@ -102,10 +102,10 @@ class Problem:
 
     def name_of(self, term: Expr) -> str:
         """Return the letter for the Adomian polynomials of a term, the same in every run."""
-        if term not in self._names:
+        if term not in self.letters:
             stems = free_stems(self.model, "AGHPQUVXYZ")
-            self._names[term] = next(islice(stems, len(self._names), None))
-        return self._names[term]
+            self.letters[term] = next(islice(stems, len(self.letters), None))
+        return self.letters[term]
 
     @cached_property
     def written_out(self) -> dict[Symbol, Expr]:
@@ -161,3 +161,21 @@ class Problem:
                     f"Phi_p({plain(row.state)}) has no analytic inverse at 0, so the series needs "
                     "a nonzero initial value. Change it, or use `evaluate --method numeric`."
                 )
+
+
+def kept_symbols(model: Model, symbolic: str | Iterable[str | Symbol]) -> tuple[Symbol, ...]:
+    """Return the symbols that "all", "none" or a list of names stands for."""
+    if isinstance(symbolic, str):
+        if symbolic.strip().lower() in ("all", "none"):
+            return model.constants if symbolic.strip().lower() == "all" else ()
+        symbolic = [name for name in symbolic.split(",") if name.strip()]
+    if not isinstance(symbolic, Iterable):
+        raise InputError('symbolic must be "all", "none" or a list of names.')
+    return tuple(model.constant(name) for name in symbolic)
+
+
+def problem_keeping(model: Model, symbols: Collection[Symbol]) -> Problem:
+    """Return the problem with values in place of all names but these."""
+    return Problem(
+        model, written_out({s: v for s, v in model.parameters.items() if s not in symbols})
+    )

@@ -13,8 +13,11 @@ from seriesfrac.series.problem import Problem
 _DENSE_SPEEDUP = 10
 
 
-def budget(problem: Problem, count: int, *, symbolic: bool) -> float:
-    """Return how many products of coefficients a run may take. Refuse if it will need more."""
+def budget(problem: Problem, count: int, *, symbolic: bool, graded: bool) -> float:
+    """Return how many products of coefficients a run may take. Refuse if it will need more.
+
+    In a `graded` series, a power series, each term holds fewer powers of t.
+    """
     rank = len(problem.lattice.generators)
     allowed = limits.NUMERIC_WORK * (_DENSE_SPEEDUP if rank == 1 else 1)
     allowed = limits.SYMBOLIC_WORK if symbolic else allowed
@@ -22,6 +25,9 @@ def budget(problem: Problem, count: int, *, symbolic: bool) -> float:
     products = sum(isinstance(node, Product | Power | Call) for node in nodes)
     steps = {*(row.form.theta for row in problem.rows), *problem.time_exponents}
     spread = min(rank, len(steps) - 1 + problem.has_local_term)
+
+    if graded:
+        spread = min(rank, len(steps)) - 1
 
     def work(terms: int) -> float:
         width = comb(terms // 2 + spread, spread)
