@@ -19,6 +19,9 @@ _HOMES = {
     "loads": "model.reader",
     "Series": "series.series",
     "derive": "series.series",
+    "ExactSolution": "series.exact_solution",
+    "exact_solution": "series.exact_solution",
+    "PoleWarning": "series.poles",
     "adomian_polynomials": "series.polynomials",
 }
 __all__ = list(_HOMES)

@@ -75,3 +75,25 @@ def test_the_derivation_shows_the_chosen_transforms_own_expressions():
     assert r"\mathcal{E}[S]$" not in text
     assert r"v^{2}S_{0}+(a+bv^{\alpha})" in text
     assert r"B(\alpha)}{=1.}" in text
+
+
+@pytest.mark.parametrize(
+    ("method", "heading"), [("picard", "Iterate 2"), ("power", "linear solve"), ("pade", "[2/2]")]
+)
+def test_each_method_has_its_own_text(typeset, method, heading):
+    series = sf.derive(sf.load("sica-cf"), 5 if method == "pade" else 3, method=method)
+    assert heading in " ".join(" ".join(typeset(series)).split())
+
+
+@pytest.mark.parametrize("method", ["adomian", "picard", "power"])
+@pytest.mark.parametrize(
+    ("equations", "initial", "operator"),
+    [
+        ("D^q x = -k*x + sin(t)\nD^q y = x - y + t^(2 - q)", {}, "mabc"),
+        ("D^q x = x*y + exp(-t)\ny' = x/(1 + y)", {}, "cf"),
+        ("D^r x = -x^3 + y\nD^q y = cos(x)", {"x": [1, 2]}, "caputo"),
+    ],
+)
+def test_forcing_and_mixed_orders_fit_the_page(typeset, method, equations, initial, operator):
+    system = model(equations, {"x": 1, "y": 2} | initial, operator, q=0.8, r=1.5, k=2)
+    assert len(typeset(sf.derive(system, 3, method=method, degree=4))) <= 15

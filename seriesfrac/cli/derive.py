@@ -1,12 +1,15 @@
 """`seriesfrac derive`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from seriesfrac.cli import options
 from seriesfrac.cli.results import json_text, note, show
 from seriesfrac.errors import InputError
+
+if TYPE_CHECKING:
+    from seriesfrac.series.series import Series
 
 
 def derive(
@@ -26,7 +29,6 @@ def derive(
     as_json: options.Json = False,
 ) -> None:
     """Print the terms of the series. With -o, write the derivation."""
-    from seriesfrac.algebra.text import plain
     from seriesfrac.cli.inputs import load_model, model_path
     from seriesfrac.reports.terminal import series_text
     from seriesfrac.series.series import derive as derive_series
@@ -35,14 +37,7 @@ def derive(
         raise InputError("--pdf needs a folder to write into. Add -o DIR.")
     loaded = load_model(model, settings, operator, transform, normalization)
     series = derive_series(loaded, terms, symbolic=symbolic, method=method, degree=degree)
-    if as_json:
-        written = {
-            state.name: [plain(series.term(state, n), sort=False) for n in range(terms)]
-            for state in loaded.states
-        }
-        result = json_text({"terms": written, "method": series.method, "notes": series.notes})
-    else:
-        result = series_text(series)
+    result = json_text(_document(series)) if as_json else series_text(series)
     for message in series.notes:
         note(message)
     if output is not None:
@@ -52,3 +47,16 @@ def derive(
         files = publish(derivation(series), output, "derivation", [model_path(model)], pdf=pdf)
         note("Wrote " + ", ".join(map(str, files)) + ".")
     show(result)
+
+
+def _document(series: "Series") -> dict[str, Any]:
+    from seriesfrac.algebra.text import plain
+
+    states, exact = series.model.states, series.closed_form
+    terms = {s: [plain(series.term(s, n), sort=False) for n in range(series.terms)] for s in states}
+    document: dict[str, Any] = {"terms": terms, "method": series.method, "notes": series.notes}
+    document["closed_form"] = exact and {s: plain(exact.expression(s)) for s in states}
+    if series.method == "pade":
+        document["approximant"] = {s: plain(series.sum(s), sort=False) for s in states}
+        document["poles"] = [pole._asdict() for pole in series.poles]
+    return document

@@ -46,10 +46,20 @@ def series_text(series: Series) -> str:
         summary += f", normalization B({plain(order)}) = {plain(model.normalization(order))}"
     lines += [summary, ""]
     if series.is_numeric or series.in_decimals:
-        return "\n".join([*lines, *_term_lines(series, series.decimal_terms(12), "[{}]")]).rstrip()
-    mark = "[iterate {}]" if series.method == "picard" else "[{}]"
-    lines += _term_lines(series, series.named.terms, mark)
-    if series.definitions:
-        lines.append("where")
-        lines += [f"  {plain(name)} = {plain(value)}" for name, value in series.definitions]
+        lines += _term_lines(series, series.decimal_terms(12), "[{}]")
+    else:
+        mark = "[iterate {}]" if series.method == "picard" else "[{}]"
+        lines += _term_lines(series, series.named.terms, mark)
+        definitions = [f"  {plain(name)} = {plain(value)}" for name, value in series.definitions]
+        lines += ["where", *definitions, ""] if definitions else []
+    if series.method == "pade":
+        rows = [combination_text(row) for row in series.decimal_sums(series.digits(12))]
+        quotients = zip(model.states, rows, rows[len(model.states) :], strict=False)
+        lines += ["Pade approximant:", *(f"  {s}(t) = ({p})/({q})" for s, p, q in quotients), ""]
+    if exact := series.closed_form:
+        lines += [
+            "Exact solution:",
+            *(f"  {s}(t) = {plain(exact.expression(s))}" for s in model.states),
+        ]
+        lines += exact.notes
     return "\n".join(lines).rstrip()

@@ -12,18 +12,21 @@ from seriesfrac.algebra.balls import to_float
 from seriesfrac.algebra.latex import Printer, display, join_addends
 from seriesfrac.algebra.text import plain
 from seriesfrac.calculus.operators import TIME
-from seriesfrac.errors import InputError, LimitError, choose
+from seriesfrac.errors import InputError, LimitError, UnsupportedError, choose
 from seriesfrac.model.model import Model, require_model
-from seriesfrac.model.parts import written_out
+from seriesfrac.series.exact_solution import ExactSolution, exact_solution
 from seriesfrac.series.expansion import Expansion, expansion
 from seriesfrac.series.function import SeriesFunction
 from seriesfrac.series.methods import ADOMIAN, PICARD
 from seriesfrac.series.named import Combination, NamedSeries, named_series, total
 from seriesfrac.series.numbers import Numbers, Recipe
-from seriesfrac.series.problem import Problem
+from seriesfrac.series.pade import PadeNumbers
+from seriesfrac.series.poles import Pole
+from seriesfrac.series.power import POWER, PowerNumbers
+from seriesfrac.series.problem import Problem, kept_symbols, problem_keeping
 from seriesfrac.series.work import budget
 
-METHODS = {"adomian": (ADOMIAN, Numbers), "picard": (PICARD, Numbers)}
+METHODS = {"adomian": ADOMIAN, "picard": PICARD, "power": POWER, "pade": POWER}
 _DIGITS = 30
 _MOST_EXACT_TERMS = 20
 
@@ -64,7 +67,7 @@ class Series:
         """Return the sum of the terms of a state."""
         index = self.model.index(state)
         if self.in_decimals:
-            rows = [total(row) for row in self.decimal_sums(_DIGITS)][
+            rows = [total(row) for row in self.decimal_sums(self.digits(_DIGITS))][
                 index :: len(self.model.states)
             ]
             return rows[0] / rows[1] if rows[1:] else rows[0]
@@ -76,7 +79,7 @@ class Series:
     def lambdify(self, backend: str = "numpy") -> SeriesFunction:
         """Return f(t, **values), in doubles ("numpy") or at mpmath's precision ("mpmath")."""
         backend = choose(backend, ("numpy", "mpmath"), "backend")
-        return SeriesFunction(self._recipe, METHODS[self.method][1], backend)
+        return SeriesFunction(self._recipe, self._kind, backend)
 
     @property
     def definitions(self) -> tuple[tuple[Symbol, Expr], ...]:
@@ -87,7 +90,9 @@ class Series:
     def notes(self) -> tuple[str, ...]:
         """What a reader must know about these terms: whatever was expanded or cut off."""
         expanded: Iterable[Expr]
-        if not self._recipe.method.iterates and not self.problem.starts_varying:
+        if self._kind is not Numbers:
+            return ("This method works with numbers, so every name has the model's value.",)
+        if self.method == "power" or not (self.method == "picard" or self.problem.starts_varying):
             return ()
         if self.model.missing():
             truncated, expanded = self.named.truncated, self.named.expanded
@@ -104,13 +109,14 @@ class Series:
     @cached_property
     def problem(self) -> Problem:
         """The model in integral form, with values in place of the names that are not symbolic."""
-        fixed = {s: v for s, v in self.model.parameters.items() if s not in self.symbolic}
-        return Problem(self.model, written_out(fixed))
+        return problem_keeping(self.model, self.symbolic)
 
     @cached_property
     def named(self) -> NamedSeries:
         """The terms as named coefficients times functions of time."""
-        allowed = budget(self.problem, self.terms, symbolic=True)
+        if self._kind is not Numbers:
+            raise UnsupportedError(f"The {self.method} method has numbers here, and no names.")
+        allowed = budget(self.problem, self.terms, symbolic=True, graded=self.method == "power")
         return named_series(self.problem, self._recipe.method, self.terms, self.degree, allowed)
 
     @cached_property
@@ -122,6 +128,8 @@ class Series:
     @cached_property
     def in_decimals(self) -> bool:
         """Whether the coefficients are decimals of 30 digits, since exact ones would be vast."""
+        if self._kind is not Numbers:
+            return True
         if not self.is_numeric:
             return False
         rational = all(r.form.theta == 1 and r.form.a is S.Zero for r in self.problem.rows)
@@ -132,6 +140,29 @@ class Series:
         except LimitError:
             return True
         return self.named.size(last) > limits.WRITTEN_OUT_SIZE / 20
+
+    def digits(self, wanted: int) -> int:
+        """Return the digits that printed coefficients need. A Pade quotient cancels heavily."""
+        return wanted + self.terms // 3 if self.method == "pade" else wanted
+
+    def pade_layout(self) -> tuple[Expr, list[tuple[int, int]]]:
+        """Return the exponent of the Pade variable, and the degrees for each state."""
+        if not isinstance(self._numbers, PadeNumbers):
+            raise InputError('Only a series derived with method="pade" has degrees.')
+        return self._numbers.exponent(1), self._numbers.degrees
+
+    @property
+    def poles(self) -> tuple[Pole, ...]:
+        """The poles of a Pade approximant at positive times, at the model's values."""
+        return tuple(self._numbers.poles) if self.method == "pade" else ()
+
+    @cached_property
+    def closed_form(self) -> ExactSolution | None:
+        """The exact solution, if the model is linear and has one."""
+        try:
+            return exact_solution(self.model, symbolic=self.symbolic)
+        except UnsupportedError:
+            return None
 
     def decimal_terms(self, digits: int) -> list[list[Combination]]:
         """Return each term of each state at the model's values, as decimals times powers of t."""
@@ -156,12 +187,19 @@ class Series:
         return {}
 
     @cached_property
+    def _kind(self) -> type[Numbers]:
+        if self.method == "pade":
+            return PadeNumbers
+        jumps = self.method == "power" and Problem(self.model, {}).has_local_term
+        return PowerNumbers if jumps else Numbers
+
+    @cached_property
     def _recipe(self) -> Recipe:
-        return Recipe(self.model, METHODS[self.method][0], self.terms, self.degree)
+        return Recipe(self.model, METHODS[self.method], self.terms, self.degree)
 
     @cached_property
     def _numbers(self) -> Numbers:
-        return METHODS[self.method][1](self._recipe, self.model)
+        return self._kind(self._recipe, self.model)
 
     @cached_property
     def _expansion(self) -> Expansion:
@@ -183,7 +221,7 @@ class Series:
 
         states = [f"{printer(state)}(t)" for state in self.model.states]
         if self.is_numeric or self.in_decimals:
-            sums = list(map(line, self.decimal_sums(8)))
+            sums = list(map(line, self.decimal_sums(self.digits(8))))
             quotients = zip(sums, sums[len(states) :], strict=False)
             return display(
                 zip(states, [rf"\frac{{{a}}}{{{b}}}" for a, b in quotients] or sums, strict=True)
@@ -212,16 +250,7 @@ def derive(
     method = choose(method, METHODS, "series method")
     degree = max(16, 2 * terms) if degree is None else degree
     degree = limits.check_count(degree, "degree", limits.DEGREE)
-    series = Series(model, terms, method, _kept(model, symbolic), degree)
-    series.problem.check_start(model.values)
+    series = Series(model, terms, method, kept_symbols(model, symbolic), degree)
+    if series._kind is Numbers:
+        series.problem.check_start(model.values)
     return series
-
-
-def _kept(model: Model, symbolic: str | Iterable[str | Symbol]) -> tuple[Symbol, ...]:
-    if isinstance(symbolic, str):
-        if symbolic.strip().lower() in ("all", "none"):
-            return model.constants if symbolic.strip().lower() == "all" else ()
-        symbolic = [name for name in symbolic.split(",") if name.strip()]
-    if not isinstance(symbolic, Iterable):
-        raise InputError('symbolic must be "all", "none" or a list of names.')
-    return tuple(model.constant(name) for name in symbolic)

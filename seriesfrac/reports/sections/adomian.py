@@ -66,7 +66,7 @@ def polynomial_section(tex: Notation, recursion: Recursion) -> Iterator[Block]:
     for row, node in zip(recursion.problem.rows, system.unknowns, strict=True):
         if row.p is not None:
             decomposed = rf"{unknown(tex, row, tex(row.state))} = \sum {tex(indices.at(node, n))}"
-            text += f"Likewise ${decomposed}$, which gives the terms of ${tex(row.state)}$. "
+            text += f"Likewise ${decomposed}$, which gives ${tex(row.state)}$. "
     parts = [node for node in recursion.nonlinear if node not in system.states]
     yield Paragraph(
         f"{text}The Adomian polynomial number ${n}$ of a nonlinear term is the coefficient of "

@@ -62,10 +62,18 @@ def _steps(series: Series) -> Iterator[tuple[int, list[tuple[Label, Combination]
     yield from sorted(steps.items())
 
 
-def terms_section(tex: Notation, series: Series, images: Images, noun: str) -> Iterator[Block]:
+def _meanings(tex: Notation, series: Series) -> list[str]:
+    used = {label.name for label, _ in series.named.sequences}
+    names = series.problem.letters.items()
+    return [f"${tex(Dummy(name))}$ for ${tex(term)}$" for term, name in names if name in used]
+
+
+def terms_section(tex: Notation, series: Series, images: Images) -> Iterator[Block]:
     """Yield each term, or iterate, with the definitions of its coefficients."""
-    named = series.named
+    named, noun = series.named, "iterate" if series.method == "picard" else "term"
     yield Heading(f"The {noun}s")
+    if series.method != "adomian" and (meanings := _meanings(tex, series)):
+        yield Paragraph(f"Letters stand for the nonlinear parts: {listed(meanings)}.")
     for note in series.notes:
         yield Paragraph(literal(note))
     if named.functions:
@@ -130,8 +138,11 @@ def numbers_section(tex: Notation, series: Series) -> Iterator[Block]:
         sums = (tex.combination(pairs) for pairs in rounded)
         yield equations(zip(_states(tex), sums, strict=True), relation=r"\approx")
     at = listed(f"${tex(order)} = {tex.value(model.at_values(order))}$" for order in orders)
-    yield Paragraph(f"In powers of $t${' and at ' + at if at else ''}, to {_DIGITS} digits,")
-    rows = [shortened(tex, pairs) for pairs in series.decimal_sums(_DIGITS)]
+    digits = series.digits(_DIGITS)
+    if series.in_decimals and series.notes:
+        yield Paragraph(literal(" ".join(series.notes)))
+    yield Paragraph(f"In powers of $t${' and at ' + at if at else ''}, to {digits} digits,")
+    rows = [shortened(tex, pairs) for pairs in series.decimal_sums(digits)]
     count = len(model.states)
     quotients = [
         rf"{bracket(top)} {BREAK}\big/ {bracket(bottom)}"

@@ -1,0 +1,88 @@
+"""The closed form that users hold."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from sympy import Expr, Symbol
+
+from seriesfrac.algebra.latex import Printer, display
+from seriesfrac.calculus.operators import TIME
+from seriesfrac.errors import choose
+from seriesfrac.model.model import Model, require_model
+from seriesfrac.model.times import time_array
+from seriesfrac.series.closed_form import LinearSolver, NeedsNumbersError
+from seriesfrac.series.problem import Problem, kept_symbols, problem_keeping
+
+
+@dataclass(frozen=True)
+class ExactSolution:
+    """The solution of a linear model for t > 0. `named` still holds the names in `constants`."""
+
+    model: Model
+    named: tuple[Expr, ...]
+    constants: tuple[tuple[Symbol, Expr], ...]
+    notes: tuple[str, ...]
+
+    def expression(self, state: str | Symbol) -> Expr:
+        """Return the solution for a state, in the model's own names."""
+        return self.named[self.model.index(state)].xreplace(dict(self.constants))
+
+    def lambdify(self, backend: str = "numpy") -> "ExactFunction":
+        """Return f(t, **values) for single values, of shape (states, *t.shape)."""
+        return ExactFunction(self.model, choose(backend, ("numpy", "mpmath"), "backend"))
+
+    def _repr_latex_(self) -> str:
+        printer, states = Printer(self.model.states), self.model.states
+        return display((f"{printer(s)}(t)", printer(self.expression(s))) for s in states)
+
+
+@dataclass(frozen=True)
+class ExactFunction:
+    """Evaluates the closed form, which it derives afresh for each set of values."""
+
+    model: Model
+    backend: str
+
+    def __call__(self, t: Any, /, **values: Any) -> Any:
+        """Evaluate the solution. Spare digits absorb the cancellation of close eigenvalues."""
+        model, times = self.model.with_values(values), time_array(t)
+        model.require_values()
+        solution = exact_solution(model, symbolic="none")
+        function = sp.lambdify(TIME, [solution.expression(s) for s in model.states], "mpmath")
+
+        def row(time: float) -> list[Any]:
+            try:
+                return [mpmath.re(value) for value in function(mpmath.mpf(repr(time)))]
+            except ZeroDivisionError:
+                return [mpmath.nan] * len(model.states)
+
+        with mpmath.workdps(mpmath.mp.dps + 20):
+            rows = [row(time) for time in times.ravel().tolist()]
+        result = np.array(rows, dtype=float if self.backend == "numpy" else object)
+        return result.T.reshape(len(model.states), *times.shape)
+
+
+def exact_solution(
+    model: Model, *, symbolic: str | Iterable[str | Symbol] = "all"
+) -> ExactSolution:
+    """Solve a linear model with constant coefficients. `symbolic` is as for `derive`."""
+    require_model(model)
+    kept = kept_symbols(model, symbolic)
+    try:
+        return _solved(problem_keeping(model, kept), [])
+    except NeedsNumbersError:
+        problem = problem_keeping(model, [s for s in kept if not any(f.has(s) for f in model.rhs)])
+        return _solved(problem, ["The rates have their values, since no formula covers all."])
+
+
+def _solved(problem: Problem, notes: list[str]) -> ExactSolution:
+    solver = LinearSolver(problem)
+    named = tuple(solver.solve().values())
+    constants = tuple(problem.written_out.items())
+    return ExactSolution(
+        problem.model, named, constants, tuple(dict.fromkeys(notes + solver.notes))
+    )
