@@ -21,6 +21,9 @@ MONOMIALS = 20_000_000
 SYMBOLIC_WORK = 200_000
 NUMERIC_WORK = 40_000_000
 PRECISION_BITS = 32_768
+SOLVER_VALUES = 1_000_000
+SCHEME_STEPS = 200_000
+HORIZON = 1e30
 
 
 def check_count(value: object, what: str, most: int, least: int = 1) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, Symbol, gamma, lambdify, polygamma
+from sympy import Abs, Expr, Symbol, gamma, lambdify, polygamma
 
 from seriesfrac.algebra.balls import Balls, refine
 from seriesfrac.algebra.exact import differentiate
@@ -51,6 +51,10 @@ class _Code:
         return lambdify(arguments, expressions, modules, cse=True, docstring_limit=0)  # type: ignore[no-any-return]
 
     @cached_property
+    def addends(self) -> Callable[..., list[Any]]:
+        return self._compiled([_without_cancellation(expr) for expr in self.expressions])
+
+    @cached_property
     def derivatives(self) -> tuple[list[tuple[int, int]], Callable[..., list[Any]]]:
         entries = {
             (i, j): _derivative(expr, variable)
@@ -59,6 +63,12 @@ class _Code:
             if expr.has(variable)
         }
         return list(entries), self._compiled(list(entries.values()))
+
+
+def _without_cancellation(expr: Expr) -> Expr:
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*map(_without_cancellation, expr.args))
+    return abs(expr) if expr.is_Number else Abs(expr, evaluate=False)
 
 
 def _derivative(expr: Expr, variable: Symbol) -> Expr:
@@ -90,6 +100,10 @@ class Field:
         for place, value in enumerate(self._code.values(t, y, self._constants)):
             values[place] = value
         return values
+
+    def addends(self, t: Any, y: Array) -> Array:
+        """Return the values at one point with every addend taken as positive."""
+        return np.array(self._code.addends(t, y, self._constants), dtype=float)
 
     def jacobian(self, t: Any, y: Array) -> Array:
         """Return the derivatives, of shape (expressions, variables, *y.shape[1:])."""

@@ -19,6 +19,19 @@ def phi(value: Any, p: Any) -> Any:
     return np.sign(value) * np.abs(value) ** (p - 1)
 
 
+def dormant(active: Any, jacobian: Array) -> Any:
+    """Mark the unknowns that are not `active` and that no active one feeds, even through others.
+
+    A linear solve must leave these exactly 0, or its rounding errors would seed an epidemic.
+    """
+    idle = ~active
+    while (
+        idle.any() and (fed := idle & jacobian[:, ~idle].reshape(idle.size, -1).any(axis=1)).any()
+    ):
+        idle &= ~fed
+    return idle
+
+
 class IntegralSystem:
     """The arrays a, b, theta and start, and the right side. `inputs` are further variables."""
 
@@ -62,12 +75,23 @@ class IntegralSystem:
         q = self._per_row(1 / (self.p - 1), z)
         return np.asarray(np.nan_to_num(q * np.abs(z) ** (q - 1), posinf=0.0))
 
+    def damped(self, z: Array, change: Array) -> Array:
+        """Take a Newton step in z or in y, whichever moves less: Phi_p bends sharply at 0."""
+        y = self.states(z)
+        through_y = phi(y + self.state_slopes(z) * change, self._per_row(self.p, z)) - z
+        bends = (np.abs(change) > 1e-3 * np.abs(z)) & (z != 0)
+        return np.where(bends & (np.abs(through_y) < np.abs(change)), through_y, change)
+
     def _arguments(self, z: Array, inputs: Array | None) -> Array:
         return self.states(z) if inputs is None else np.concatenate([self.states(z), inputs])
 
     def rhs(self, t: Any, z: Array, inputs: Array | None = None) -> Array:
         """Return f."""
         return self.field(t, self._arguments(z, inputs))
+
+    def addends(self, t: Any, z: Array, inputs: Array | None = None) -> Array:
+        """Return the size of the addends of f, to which its rounding error is proportional."""
+        return self.field.addends(t, self._arguments(z, inputs))
 
     def jacobian(self, t: Any, z: Array, inputs: Array | None = None) -> Array:
         """Return the derivatives of f by z, then by the inputs. An infinite one counts as 0."""

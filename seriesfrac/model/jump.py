@@ -9,7 +9,7 @@ import numpy as np
 from seriesfrac.algebra.exact import is_affine
 from seriesfrac.errors import SolverError
 from seriesfrac.model.field import Array
-from seriesfrac.model.integral_system import IntegralSystem
+from seriesfrac.model.integral_system import IntegralSystem, dormant
 
 _ZERO = np.float64(0)
 _SMALLEST_STEP = 1e-15
@@ -31,13 +31,20 @@ class _Branch:
         jacobian = system.jacobian(_ZERO, z, self.inputs)[:, : system.size]
         return np.eye(system.size) - share * system.a[:, None] * jacobian
 
+    def solve(self, share: float, z: Array, residual: Array) -> Array:
+        matrix = self.matrix(share, z)
+        try:
+            change = np.linalg.solve(matrix, residual)
+        except np.linalg.LinAlgError:
+            change = np.full_like(z, np.nan)
+        return np.where(dormant((z != 0) | (residual != 0), matrix), 0.0, change)
+
     def corrected(self, share: float, z: Array) -> Array | None:
         for _ in range(10):
             residual = self.system.start + share * self.push(z) - z
-            try:
-                change = np.linalg.solve(self.matrix(share, z), residual)
-            except np.linalg.LinAlgError:
+            if not np.isfinite(residual).all():
                 return None
+            change = self.solve(share, z, residual)
             z = z + change
             if (np.abs(change) <= 1e-11 * np.abs(z) + 1e-15 * np.abs(z).max()).all():
                 return z
@@ -47,7 +54,7 @@ class _Branch:
         z, share, step, orientation = self.system.start, 0.0, 1.0, 1.0
         for _ in range(_MOST_STEPS):
             target = min(1.0, share + step)
-            tangent = np.linalg.lstsq(self.matrix(share, z), self.push(z))[0]
+            tangent = self.solve(share, z, self.push(z))
             guess = z + (target - share) * tangent
             found = self.corrected(target, guess)
             if found is not None and self._is_near(z, guess, found):
@@ -98,4 +105,4 @@ def start_after_jump(system: IntegralSystem, inputs: Array | None = None) -> Arr
                 "The linear model has the eigenvalue 1/a = B/(1 - alpha), so its solution has no "
                 "finite limit at t = 0. `derive` shows the closed form, where there is one."
             )
-        return system.start + np.linalg.solve(matrix, push)  # type: ignore[no-any-return]
+        return system.start + branch.solve(1.0, system.start, push)  # type: ignore[no-any-return]

@@ -1,0 +1,1 @@
+"""The reference solver, published schemes, where a series is reliable, and optimal control."""

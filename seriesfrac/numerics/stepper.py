@@ -1,0 +1,129 @@
+"""One step of Radau collocation of the integral form."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from seriesfrac.model.field import Array
+from seriesfrac.model.integral_system import IntegralSystem, dormant
+from seriesfrac.numerics.memory import Memory
+from seriesfrac.numerics.panel import Panel
+
+# Gives the inputs, such as controls, at some times.
+Inputs = Callable[[Array], Array]
+
+_NOISE = 64 * 2.0**-52
+_MOST_ITERATIONS = 12
+
+
+class Step(NamedTuple):
+    """Nodal values of the unknowns and of f, and the estimated error.
+
+    `error` is in units of the tolerance, and `overall_error` relative to the largest value so far.
+    """
+
+    z: Array
+    f: Array
+    error: float
+    overall_error: float
+
+
+class Stepper:
+    """Holds the time reached, the unknowns there, and the memory of all earlier steps."""
+
+    def __init__(
+        self,
+        system: IntegralSystem,
+        panel: Panel,
+        start: Array,
+        tolerance: float,
+        steps: tuple[float, float],
+        inputs: Inputs | None,
+    ) -> None:
+        self.system, self.panel, self.tolerance, self.inputs = system, panel, tolerance, inputs
+        self.t, self.z = 0.0, start
+        thetas = system.theta.tolist()
+        weights = {theta: panel.fractional_weights(theta) for theta in set(thetas)}
+        self.weights = system.b[:, None, None] * np.array([weights[theta] for theta in thetas])
+        self.local = system.a[:, None, None] * np.eye(panel.size)
+        groups = {theta: np.flatnonzero(system.theta == theta) for theta in weights if theta < 1}
+        self.memories = [(rows, Memory(panel, q, rows.size, *steps)) for q, rows in groups.items()]
+        # With theta = 1 the history is one number, which is carried along in `base`.
+        self.base, self.memoryless = system.start.copy(), system.theta == 1
+        # A state that starts at 0 has no size yet, so it borrows the smallest of the others.
+        smallest = min(np.abs(start[start != 0]), default=0.0)
+        self.floor = np.where(start == 0, 1e-3 * smallest, 0.0) + 1e-250
+        self.largest = np.abs(start)
+
+    def attempt(self, step: float) -> Step | None:
+        """Solve for the next step by Newton's method. Return None if that fails."""
+        system, panel = self.system, self.panel
+        times = self.t + step * panel.nodes
+        inputs = None if self.inputs is None else self.inputs(times)
+        known = np.repeat(self.base[:, None], panel.size, axis=1)
+        for rows, memory in self.memories:
+            known[rows] += system.b[rows, None] * memory.recall(step)
+        operator = self.local + (step**system.theta)[:, None, None] * self.weights
+        z, previous = np.repeat(self.z[:, None], panel.size, axis=1), np.inf
+        earlier = z
+        for iteration in range(_MOST_ITERATIONS * (1 if self.t else 6)):
+            f = system.rhs(times, z, inputs)
+            if not np.isfinite(f).all():
+                # Newton's method overshoots 0 under a root or logarithm; stop short instead.
+                z, previous = np.where(np.sign(z) * np.sign(earlier) < 0, earlier / 100, z), np.inf
+                f = system.rhs(times, z, inputs)
+            jacobian = system.jacobian(times, z, inputs)[:, : system.size]
+            change = _newton(operator, jacobian, known + (operator @ f[:, :, None])[:, :, 0] - z, z)
+            if system.bent:
+                change = system.damped(z, change)
+            earlier, z = z, z + change
+            sizes = np.abs(z).max(axis=1)
+            allowed = self.tolerance * (sizes + self.floor)
+            if iteration == 0 or previous == np.inf:
+                last = None if inputs is None else inputs[:, -1]
+                addends = system.addends(times[-1], earlier[:, -1], last)
+                noise = self._noise(step, sizes, np.fmax(addends, np.abs(f).max(axis=1)), jacobian)
+            size = (np.abs(change).max(axis=1) / (allowed + noise)).max()
+            if not size < np.inf or (iteration > 2 and size > 2 * previous):
+                return None
+            if size < 0.3 or (previous < np.inf and size * size < 0.01 * previous and size < 1e4):
+                f += (jacobian * change).sum(axis=1)
+                # Rounding t itself moves a steep solution.
+                jitter = _NOISE / 16 * self.t / step * np.abs(z[:, -1] - z[:, 0])
+                excess = self._deviation(z) - noise - jitter
+                against_past = excess / (np.maximum(self.largest, sizes) + self.floor)
+                return Step(z, f, float((excess / allowed).max()), float(against_past.max()))
+            previous = size
+        return None
+
+    def _noise(self, step: float, sizes: Array, addends: Array, jacobian: Array) -> Array:
+        """Return the rounding noise in each unknown, which no shorter step would remove."""
+        system, slopes = self.system, jacobian[:, :, -1]
+        reach = system.a + system.b * step**system.theta
+        noise = np.abs(self.base) + sizes + reach * (addends + np.abs(slopes) @ sizes)
+        return np.asarray(_NOISE * noise / (1 + reach * np.maximum(0, -slopes.diagonal())))
+
+    def _deviation(self, z: Array) -> Array:
+        """Estimate the error by the last Legendre coefficients, and by any gap at the left end."""
+        tail = np.abs(z @ self.panel.to_legendre[-2:].T).sum(axis=1)
+        return np.asarray(np.maximum(tail, np.abs(z @ self.panel.at_start - self.z) / 10))
+
+    def accept(self, step: float, result: Step) -> None:
+        """Move to the end of a step."""
+        for rows, memory in self.memories:
+            memory.absorb(step, result.f[rows])
+        self.t, self.z = self.t + step, result.z[:, -1]
+        self.largest = np.maximum(self.largest, np.abs(self.z))
+        self.base = np.where(self.memoryless, self.z - self.system.a * result.f[:, -1], self.base)
+
+
+def _newton(operator: Array, jacobian: Array, residual: Array, z: Array) -> Array:
+    matrix = (-operator[:, :, None, :] * jacobian[:, None]).reshape(z.size, z.size)
+    matrix.flat[:: z.size + 1] += 1
+    try:
+        change = np.linalg.solve(matrix, residual.ravel()).reshape(z.shape)
+    except np.linalg.LinAlgError:
+        return np.full_like(z, np.nan)
+    change[dormant(z.any(axis=1) | residual.any(axis=1), jacobian)] = 0
+    return np.asarray(change, dtype=float)
