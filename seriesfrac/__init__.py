@@ -22,6 +22,13 @@ _HOMES = {
     "ExactSolution": "series.exact_solution",
     "exact_solution": "series.exact_solution",
     "PoleWarning": "series.poles",
+    "AccuracyWarning": "numerics.solver",
+    "Solution": "numerics.solver",
+    "simulate": "numerics.solver",
+    "solve": "numerics.solver",
+    "Run": "numerics.runs",
+    "evaluate": "numerics.runs",
+    "reliable_until": "numerics.reliability",
     "adomian_polynomials": "series.polynomials",
 }
 __all__ = list(_HOMES)

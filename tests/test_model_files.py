@@ -98,5 +98,5 @@ def test_users_text_never_reaches_sympys_parser(monkeypatch, cli, tmp_path):
     from sympy.parsing import sympy_parser
 
     monkeypatch.setattr(sympy_parser, "eval_expr", lambda *_: pytest.fail("parse_expr ran"))
-    assert cli("derive", "sica-mabc", "--set", "mu=1/70", "-o", tmp_path).status == 0
+    assert cli("derive", "sica-mabc", "--brief", "--set", "mu=1/70", "-o", tmp_path).status == 0
     assert cli("evaluate", "sica-cf", "--t", "0:1:1/2").status == 0

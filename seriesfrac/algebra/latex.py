@@ -120,6 +120,8 @@ class Printer:
         """Return the product of an expression and ready LaTeX, with any minus sign in front."""
         if coefficient == 0 or not latex:
             return self(coefficient)
+        if _is_loss(coefficient):
+            return "-" + self.times(-coefficient, latex)
         if coefficient in (1, -1):
             return latex if coefficient == 1 else "-" + latex
         return rf"{self._factor(coefficient)}\,{latex}"
@@ -175,7 +177,8 @@ class Printer:
 
     def _product(self, product: Expr) -> str:
         weight, rest = product.as_coeff_Mul()
-        sign, weight = ("-", -weight) if weight.is_negative else ("", weight)
+        factors = [-f if _is_loss(f) else f for f in Mul.make_args(rest)]
+        sign, weight = "-" if _is_negative(product) else "", abs(weight)
         above, below = list[Expr](), list[Expr]()
         if weight.is_Rational and self.rounding and _is_long(weight):
             weight = sympy.Float(weight, 10)
@@ -184,7 +187,7 @@ class Printer:
         for part, side in zip(weight.as_numer_denom(), (above, below), strict=True):
             if part is not S.One:
                 side.append(part)
-        for factor in Mul.make_args(rest):
+        for factor in factors:
             if _is_divisor(factor):
                 below.append(factor.base**-factor.exp)
             elif factor is not S.One:
@@ -244,7 +247,14 @@ _SELF_CLOSED = (sympy.gamma, sympy.Abs)
 
 
 def _is_negative(expr: Expr) -> bool:
-    return bool(expr.as_coeff_Mul()[0].is_negative)
+    """Whether a product is printed with a minus sign, its own or that of a bracket."""
+    losses = sum(map(_is_loss, expr.args)) if expr.is_Mul else 0
+    return bool(expr.as_coeff_Mul()[0].is_negative) != (losses % 2 == 1)
+
+
+def _is_loss(expr: Expr) -> bool:
+    """Whether this is a sum whose addends all have a minus sign."""
+    return bool(expr.is_Add) and all(addend.as_coeff_Mul()[0].is_negative for addend in expr.args)
 
 
 def _is_divisor(factor: Expr) -> bool:

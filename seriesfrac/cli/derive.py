@@ -22,6 +22,11 @@ def derive(
     degree: options.Degree = None,
     output: options.Folder = None,
     pdf: options.Pdf = False,
+    brief: Annotated[bool, Option("--brief", help="Leave out the analysis and figures.")] = False,
+    until: Annotated[
+        float | None, Option(metavar="T", help="Check and draw the series up to this time.")
+    ] = None,
+    tol: options.Tolerance = 1e-3,
     settings: options.Settings = None,
     operator: options.OperatorName = None,
     transform: options.TransformName = None,
@@ -41,10 +46,21 @@ def derive(
     for message in series.notes:
         note(message)
     if output is not None:
+        from seriesfrac.model.times import time_array
+        from seriesfrac.numerics.solver import check_tolerance
         from seriesfrac.reports.derivation import derivation
         from seriesfrac.reports.publish import publish
+        from seriesfrac.reports.sections.validity import check_series, validity_section
 
-        files = publish(derivation(series), output, "derivation", [model_path(model)], pdf=pdf)
+        check_tolerance(tol, "--tol", 1e-11)
+        time_array(until or 0)
+        check = check_series(series, until, tol)
+        for message in [check] if isinstance(check, str) else check.warnings:
+            note(message, "warning")
+        further = validity_section(series, check, until, tol, figures=not brief)
+        files = publish(
+            derivation(series, further), output, "derivation", [model_path(model)], pdf=pdf
+        )
         note("Wrote " + ", ".join(map(str, files)) + ".")
     show(result)
 

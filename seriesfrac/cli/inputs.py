@@ -7,6 +7,7 @@ from math import prod
 from pathlib import Path
 
 from seriesfrac import limits
+from seriesfrac.algebra.balls import number
 from seriesfrac.cli.results import note
 from seriesfrac.errors import InputError
 from seriesfrac.model.model import Model
@@ -19,7 +20,7 @@ class Variant:
     """A model, and the settings in which it differs from the others of one command."""
 
     model: Model
-    settings: dict[str, str]
+    settings: dict[str, str | float]
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, list[str]]:
@@ -72,8 +73,11 @@ def load_variants(
     for kind, *chosen in product(operators, *values.values()):
         pairs = dict(zip(values, chosen, strict=True))
         changed = model.with_options(operator=kind, values=pairs)
-        varied = {"operator": changed.operator.name} if len(operators) > 1 else {}
-        varied |= {model.constant(n).name: v for n, v in pairs.items() if len(values[n]) > 1}
+        varied: dict[str, str | float] = (
+            {"operator": changed.operator.name} if len(operators) > 1 else {}
+        )
+        listed = (model.constant(name) for name in pairs if len(values[name]) > 1)
+        varied |= {symbol.name: number(changed.at_values(symbol)) for symbol in listed}
         variants.append(Variant(changed, varied))
     return variants
 

@@ -27,3 +27,6 @@ Degree = Annotated[
     Option("--degree", help="The highest power of t kept in expansions and Picard iterates."),
 ]
 Pdf = Annotated[bool, Option("--pdf", help="Also compile a PDF, with an installed TeX engine.")]
+Tolerance = Annotated[
+    float, Option("--tol", help="The relative error up to which a value counts as reliable.")
+]

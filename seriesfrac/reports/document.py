@@ -4,6 +4,7 @@ Prose is plain text with mathematics between $ signs. Users' text passes through
 and the renderers escape everything outside the $ signs.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,14 @@ def runs(prose: str) -> Iterator[tuple[str, bool]]:
     """Yield the pieces of prose, each with whether it is mathematics."""
     for index, piece in enumerate(prose.split("$")):
         yield piece.replace(_DOLLAR, "$"), index % 2 == 1
+
+
+def number_prose(value: float, digits: int = 6) -> str:
+    """Return a number as prose."""
+    if not math.isfinite(value):
+        return "overflow" if math.isinf(value) else "undefined"
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    return rf"${mantissa}{{\times}}10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
 
 
 def listed(items: Iterable[str]) -> str:

@@ -74,7 +74,8 @@ def escape(text: str) -> str:
     def word(match: re.Match[str]) -> str:
         pieces = re.findall(r"[^/.*_]{0,11}.", match[0]) if len(match[0]) > 20 else [match[0]]
         escaped = ("".join(map(_character, piece)) for piece in pieces)
-        return r"\allowbreak{}".join(escaped)
+        text = r"\allowbreak{}".join(escaped)
+        return text.replace("--", "-{}-") if "--" in match[0] else text
 
     return re.sub(r"\S+", word, re.sub(r"\s+", " ", unicodedata.normalize("NFC", text)))
 

@@ -59,7 +59,10 @@ def series_text(series: Series) -> str:
     if exact := series.closed_form:
         lines += [
             "Exact solution:",
-            *(f"  {s}(t) = {plain(exact.expression(s))}" for s in model.states),
+            *(f"  {s}(t) = {plain(y)}" for s, y in zip(model.states, exact.named, strict=True)),
         ]
-        lines += exact.notes
+        lines += [
+            *(f"  with {name} = {plain(value)}" for name, value in exact.constants),
+            *exact.notes,
+        ]
     return "\n".join(lines).rstrip()

@@ -7,13 +7,12 @@ from flint import fmpq_mpoly
 from sympy import Add, Expr
 
 from seriesfrac import limits
-from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.polynomials import Polynomials, with_generators
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import LimitError
 from seriesfrac.series.methods import Method, Terms
 from seriesfrac.series.problem import Problem
-from seriesfrac.series.rings import ARGUMENT, Element, Ring, cached_power_rule
+from seriesfrac.series.rings import Element, Ring, applied, cached_power_rule
 
 _MOST_SYMPY_MONOMIALS = 50_000
 
@@ -38,7 +37,7 @@ class PolynomialRing(Ring):
 
     def apply(self, function: Expr, value: fmpq_mpoly) -> fmpq_mpoly:
         """Evaluate an expression in ARGUMENT at `value`."""
-        return self.constant(substitute(function, {ARGUMENT: self.polynomials.expression(value)}))
+        return self.constant(applied(function, self.polynomials.expression(value)))
 
     def is_zero(self, value: fmpq_mpoly) -> bool:
         """Whether the polynomial is 0."""

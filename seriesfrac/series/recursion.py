@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from sympy import Dummy, Expr, S, Symbol
+from sympy import Add, Dummy, Expr, S, Symbol
 
 from seriesfrac.series.methods import System
-from seriesfrac.series.nodes import Call, Given, Node, Power, Product, Sum
+from seriesfrac.series.nodes import Call, Node, Power, Product, Sum
 from seriesfrac.series.polynomials import AbstractSpace
 from seriesfrac.series.problem import Problem
 from seriesfrac.series.rings import Label
@@ -38,7 +38,14 @@ class Recursion:
     def nonlinear(self) -> list[Node]:
         """The products, powers and functions that have a recurrence, inner ones first."""
         nodes = self.system.graph.nodes.values()
-        return [n for n in nodes if isinstance(n, Product | Power | Call) and n.levels]
+        return [
+            n
+            for n in nodes
+            if isinstance(n, Product | Power | Call) and self._has_state(n) and n.levels
+        ]
+
+    def _has_state(self, node: Node) -> bool:
+        return bool(node.expr.free_symbols & set(self.problem.model.states))
 
     def polynomials(self, node: Node) -> list[tuple[Symbol, Expr]]:
         """Return the name and formula of the first levels of a node."""
@@ -51,16 +58,11 @@ class Recursion:
         """Return the symbol for a named node at an index such as `n-k`."""
         return Dummy(f"{node.name}{self.separator}{index}")
 
-    def at(self, node: Node, index: str) -> Expr:
+    def at(self, node: Node, index: str, *, positive: bool = False) -> Expr:
         """Return a node at an index. What holds no state counts at index 0 alone."""
-        if node.name:
-            return self.symbol(node, index)
+        if not self._has_state(node):
+            delta = S.One if index == "0" else Dummy(f"delta_{index}_0")
+            return S.Zero if positive else node.expr * delta
         if isinstance(node, Sum):
-            return sum((weight * self.at(part, index) for weight, part in node.parts), S.Zero)
-        if isinstance(node, Given) and index != "0":
-            return node.expr * Dummy(f"{DELTA}_{index}_0")
-        return node.expr
-
-
-# The name of the Kronecker delta among these symbols.
-DELTA = "delta"
+            return Add(*(w * self.at(part, index, positive=positive) for w, part in node.parts))
+        return self.symbol(node, index)

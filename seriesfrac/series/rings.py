@@ -8,7 +8,7 @@ from operator import add
 from typing import Any, NamedTuple
 
 from flint import arb, arb_poly
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, gamma
+from sympy import Abs, Add, Dummy, Expr, Mul, S, Symbol, gamma, powsimp
 
 from seriesfrac.algebra.balls import Balls
 from seriesfrac.algebra.exact import substitute
@@ -20,6 +20,12 @@ Element = dict[int, Any]
 ARGUMENT = Dummy("x", dummy_index=2)
 
 cached_power_rule = lru_cache(maxsize=20_000)(power_rule)
+
+
+def applied(function: Expr, value: Expr) -> Expr:
+    """Put `value` for ARGUMENT. Powers of |y0| are merged, so that Phi_p and its inverse cancel."""
+    result = substitute(function, {ARGUMENT: value})
+    return powsimp(result, deep=True, combine="exp") if function.has(Abs) else result
 
 
 class Label(NamedTuple):
@@ -128,7 +134,7 @@ class SymbolRing(Ring):
 
     def apply(self, function: Expr, value: Expr) -> Expr:
         """Evaluate an expression in ARGUMENT at `value`."""
-        return substitute(function, {ARGUMENT: value})
+        return applied(function, value)
 
     def is_zero(self, value: Expr) -> bool:
         """Whether the expression is the number 0."""

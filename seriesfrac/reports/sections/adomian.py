@@ -42,12 +42,14 @@ class Indices:
         if isinstance(node, Power):
             weight = (node.p + 1) * step / level - 1
             front, weight = (-1, 1) if weight == -1 else (1, weight)
-            product = tex(Mul(weight, self.at(node.base, k), self.at(node, rest)))
+            product = tex(
+                Mul(weight, self.recursion.at(node.base, k, positive=True), self.at(node, rest))
+            )
             return tex.times(front / self.at(node.base, "0"), f"{total} {product}")
         if not isinstance(node, Call) or "derivative" not in vars(node):
             return "0"
         weight, product = (
-            self.at(node.argument, k) * self.at(node.derivative, rest)
+            self.recursion.at(node.argument, k, positive=True) * self.at(node.derivative, rest)
         ).as_coeff_Mul()
         return tex.times(weight / level, f"{total} {tex(step * product)}") if weight else "0"
 
@@ -65,12 +67,14 @@ def polynomial_section(tex: Notation, recursion: Recursion) -> Iterator[Block]:
         return
     for row, node in zip(recursion.problem.rows, system.unknowns, strict=True):
         if row.p is not None:
-            decomposed = rf"{unknown(tex, row, tex(row.state))} = \sum {tex(indices.at(node, n))}"
+            bent = unknown(tex, row, tex(row.state))
+            decomposed = rf"{bent} = \sum {tex(indices.at(node, n))}"
             text += f"Likewise ${decomposed}$, which gives ${tex(row.state)}$. "
     parts = [node for node in recursion.nonlinear if node not in system.states]
     yield Paragraph(
         f"{text}The Adomian polynomial number ${n}$ of a nonlinear term is the coefficient of "
-        rf"${marker}^{n}$ in it, once ${tex(first.expr)}$ is replaced by $\sum {marker}^{n} {term}$ "
+        rf"${marker}^{n}$ in it, once ${tex(first.expr)}$ is replaced by $\sum {marker}^{n} "
+        rf"{term}$ "
         "and the other states alike." + (" The terms to decompose are" if parts else "")
     )
     yield equations(

@@ -91,8 +91,7 @@ def closed_form_section(tex: Notation, solution: ExactSolution) -> Iterator[Bloc
     yield Heading("The exact solution")
     yield Paragraph(
         "The model is linear, so its transformed equations can be solved outright. With the "
-        r"Mittag-Leffler function $E_{q,r}(z) = \sum_{j \ge 0} z^j/\Gamma(qj + r)$ and "
-        "$E_q = E_{q,1}$, for $t > 0$,"
+        f"Mittag-Leffler function {tex.mittag_leffler()}, for $t > 0$,"
     )
     pairs = zip(tex.model.states, solution.named, strict=True)
     yield equations((f"{tex(state)}(t)", tex(expr)) for state, expr in pairs)

@@ -75,11 +75,7 @@ def operator_section(tex: Notation, problem: Problem) -> Iterator[Block]:
         rows = [_definition(tex, order, count) for order, count in counts.items()]
         yield equations(rows, "," if operator.has_local_term else ".")
     if counts and operator.has_local_term:
-        q, r = tex.letter("q", "m", "mu"), tex.letter("r", "l", "nu")
-        series = rf"$E_{{{q},{r}}}(z) = \sum_{{j \ge 0}} z^j/\Gamma({q} j + {r})$"
-        kernel = (
-            f"where {series} is the Mittag-Leffler function and $E_{{{q}}} = E_{{{q},1}}$, and "
-        )
+        kernel = f"with the Mittag-Leffler function {tex.mittag_leffler()}, and "
         choice = "the usual choice" if model.stated_normalization is None else "as the model states"
         yield Paragraph(
             ("" if operator.exponential_kernel else kernel) + f"with the normalization ({choice})"

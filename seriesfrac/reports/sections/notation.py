@@ -38,6 +38,12 @@ class Notation(Printer):
         several = len(self.model.orders) > 1
         return r"\mathcal{J}" + (f"_{{{self.index(order)}}}" if several else "")
 
+    def mittag_leffler(self) -> str:
+        """Return the definition of the Mittag-Leffler function, as prose."""
+        q, r = self.letter("q", "m", "mu"), self.letter("r", "l", "nu")
+        series = rf"\sum_{{j \ge 0}} z^j/\Gamma({q} j + {r})"
+        return f"$E_{{{q},{r}}}(z) = {series}$ and $E_{{{q}}} = E_{{{q},1}}$"
+
     def combination(self, pairs: Iterable[tuple[Expr, Expr]]) -> str:
         """Return coefficients times functions of time, in the given order."""
         return join_addends(self.times(c, "" if f == 1 else self(f)) for c, f in pairs)

@@ -64,7 +64,9 @@ def _steps(series: Series) -> Iterator[tuple[int, list[tuple[Label, Combination]
 
 def _meanings(tex: Notation, series: Series) -> list[str]:
     used = {label.name for label, _ in series.named.sequences}
-    names = series.problem.letters.items()
+    names = list(series.problem.letters.items())
+    if series.method == "adomian":
+        names = [pair for pair in names if not pair[0].has(*series.model.states)]
     return [f"${tex(Dummy(name))}$ for ${tex(term)}$" for term, name in names if name in used]
 
 
@@ -72,19 +74,20 @@ def terms_section(tex: Notation, series: Series, images: Images) -> Iterator[Blo
     """Yield each term, or iterate, with the definitions of its coefficients."""
     named, noun = series.named, "iterate" if series.method == "picard" else "term"
     yield Heading(f"The {noun}s")
-    if series.method != "adomian" and (meanings := _meanings(tex, series)):
-        yield Paragraph(f"Letters stand for the nonlinear parts: {listed(meanings)}.")
+    if meanings := _meanings(tex, series):
+        yield Paragraph(f"Letters stand for parts of the right sides: {listed(meanings)}.")
     for note in series.notes:
         yield Paragraph(literal(note))
     if named.functions:
         yield from _functions(tex, named, images)
-    shown = 0
+    shown, states = 0, {state.name for state in series.model.states}
     for n, sequences in _steps(series):
         labels = {label for label, _ in sequences}
         defined = [(tex(d.symbol), d.value) for d in named.coefficients if d.label in labels]
         rows = [
             (tex(Dummy(f"{label.name}{named.separator}{label.level}")), shortened(tex, pairs))
             for label, pairs in sequences
+            if label.name in states or (pairs and label.name in series.problem.letters.values())
         ]
         rows = [(left, right) for left, right in rows if left != right]
         shown += len(defined)

@@ -1,0 +1,95 @@
+"""The numbers behind the figures."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from sympy import Expr
+
+from seriesfrac import progress
+from seriesfrac.algebra.balls import number
+from seriesfrac.errors import LimitError, SeriesfracError, SolverError, UnsupportedError
+from seriesfrac.model.field import Array
+from seriesfrac.model.model import Model
+from seriesfrac.numerics.reliability import quietly, relative_error
+from seriesfrac.numerics.solver import solve_partly
+from seriesfrac.series.series import Series, derive
+
+_RTOL = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The true solution, NaN where it does not exist, and maybe an approximation to it."""
+
+    label: str
+    t: Array
+    true: Array
+    approximate: Array | None = None
+    reliable_until: float | None = None
+
+
+def plot_times(first: float, last: float, count: int = 300) -> Array:
+    """Return times that crowd toward the start, where solutions are steep."""
+    return first + (last - first) * np.linspace(0, 1, count) ** 1.5
+
+
+def true_values(model: Model, t: Array, rtol: float = _RTOL) -> Array:
+    """Return the true solution, with NaN past its end."""
+    values = np.full((len(model.states), t.size), np.nan)
+    with suppress(SolverError):
+        solution = solve_partly(model, float(t.max()), rtol)
+        exists = t <= solution.until * (0.99 if solution.stopped else 1)
+        values[:, exists] = solution(t[exists])
+    return values
+
+
+def order_symbols(model: Model) -> list[Expr]:
+    """Return the named orders that lie in (0, 1], which figures vary together."""
+    named = (e.order for e in model.equations if e.order.is_Symbol and len(e.initial) == 1)
+    return list(dict.fromkeys(named))
+
+
+def over_orders(model: Model, t: Array, count: int) -> tuple[Array, Array]:
+    """Return orders up to 1, and the true solution of shape (orders, states, times)."""
+    symbols = order_symbols(model)
+    if not symbols:
+        raise UnsupportedError(
+            "This figure varies the order, and the model names none in (0, 1]. "
+            "Write D^alpha, with alpha under [parameters]."
+        )
+    lowest = min(0.7, *(math.floor(10 * number(model.at_values(s))) / 10 for s in symbols))
+    orders = np.round(np.linspace(max(lowest, 0.1), 1, count), 3)
+    values = np.full((count, len(model.states), t.size), np.nan)
+    for index, order in enumerate(orders):
+        with progress.part("Orders", index, count), suppress(SeriesfracError):
+            values[index] = true_values(model.with_values(dict.fromkeys(symbols, order)), t, 1e-4)
+    return orders, values
+
+
+def error_by_terms(series: Series, times: Sequence[float]) -> tuple[list[int], Array]:
+    """Return numbers of terms, and the relative error of shape (numbers, times)."""
+    t, most = np.array(times), max(series.terms, 6 if series.method == "picard" else 12)
+    true, counts, errors = true_values(series.model, t, 1e-12), [], []
+    for count in sorted({round(n) for n in np.linspace(1, most, min(most, 16))}):
+        try:
+            shorter = derive(series.model, count, method=series.method, degree=series.degree)
+            with progress.part("Errors", count - 1, most):
+                errors.append(relative_error(quietly(shorter)(t), true))
+        except UnsupportedError:
+            continue
+        except LimitError:
+            break
+        counts.append(count)
+    return counts, np.array(errors).reshape(len(counts), t.size)
+
+
+def horizon_for(reliable_until: float | None, looked: float) -> float:
+    """Return a round time that shows both where a series holds and where it fails."""
+    if not reliable_until:
+        return min(1.0, looked)
+    wanted = min(looked, 4 * reliable_until)
+    decade = 10.0 ** math.floor(math.log10(wanted))
+    return min(looked, next(decade * k for k in (1, 2, 5, 10) if decade * k >= wanted))

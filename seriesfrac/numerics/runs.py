@@ -1,0 +1,105 @@
+"""A table of values by any method, with its reliable range."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seriesfrac.errors import InputError, SolverError, choose
+from seriesfrac.model.field import Array
+from seriesfrac.model.model import Model, require_model
+from seriesfrac.model.times import time_array
+from seriesfrac.numerics import reliability
+from seriesfrac.numerics.reliability import Approximation
+from seriesfrac.numerics.solver import accuracy_warning, solve_partly
+from seriesfrac.numerics.toufik_atangana import toufik_atangana
+from seriesfrac.series.poles import Pole, pole_warning
+from seriesfrac.series.series import METHODS, Series, derive
+
+ALL_METHODS = (*METHODS, "numeric", "toufik-atangana")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """`values` has shape (states, len(t)). `error` is the numeric method's own estimate."""
+
+    model: Model
+    method: str
+    terms: int | None
+    t: Array
+    values: Array
+    reliable_until: float | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    error: float | None = None
+    poles: tuple[Pole, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.t.flags.writeable = self.values.flags.writeable = False
+
+    @property
+    def reliable(self) -> Any:
+        """For each time, whether it lies in the reliable range."""
+        return self.t <= (-1 if self.reliable_until is None else self.reliable_until)
+
+    def __repr__(self) -> str:
+        return f"<Run: {self.t.size} times by {self.method}, reliable until {self.reliable_until}>"
+
+
+def evaluate(
+    model: Model,
+    t: Any,
+    *,
+    method: str = "adomian",
+    terms: int = 4,
+    degree: int | None = None,
+    step: float | None = None,
+    tol: float = reliability.TOLERANCE,
+    rtol: float = 1e-10,
+) -> Run:
+    """Return values by a method, and where they are within `tol` of the true solution."""
+    require_model(model)
+    model.require_values()
+    method, times = choose(method, ALL_METHODS, "method"), time_array(t).flatten()
+    last = float(times.max(initial=0.0))
+    if (step is None) == (method == "toufik-atangana"):
+        raise InputError("--method toufik-atangana needs a --step, and no other method takes one.")
+    if step is not None:
+        return _judged(model, None, toufik_atangana(model, last, step), times, tol, step)
+    if method != "numeric":
+        return evaluate_series(derive(model, terms, method=method, degree=degree), times, tol)
+    solution = solve_partly(model, last, rtol)
+    if solution.stopped:
+        raise SolverError(solution.stopped)
+    until = (
+        last if solution.error <= max(tol, rtol) else reliability.decided(model, last, rtol, tol)
+    )
+    notes, warnings = _said(reliability.jump_note(model)), _said(accuracy_warning(solution, rtol))
+    return Run(model, method, None, times, solution(times), until, notes, warnings, solution.error)
+
+
+def evaluate_series(series: Series, times: Array, tol: float) -> Run:
+    """Return the run of a series that is already derived."""
+    return _judged(series.model, series, reliability.quietly(series), times, tol, None)
+
+
+def _judged(
+    model: Model,
+    series: Series | None,
+    function: Approximation,
+    times: Array,
+    tol: float,
+    step: float | None,
+) -> Run:
+    values, last = np.array(function(times)), float(times.max(initial=0.0))
+    poles = tuple(pole for pole in (series.poles if series else ()) if pole.t <= last)
+    found = reliability.compare(model, function, times, tol, [pole.t for pole in poles], step)
+    method, terms = (series.method, series.terms) if series else ("toufik-atangana", None)
+    expansions = series.notes if series and method in ("adomian", "picard") else ()
+    notes = _said(reliability.jump_note(model), *expansions)
+    warnings = _said(pole_warning(poles, last), *reliability.warnings_for(series, found, last, tol))
+    return Run(model, method, terms, times, values, found.until, notes, warnings, poles=poles)
+
+
+def _said(*sentences: str) -> tuple[str, ...]:
+    return tuple(filter(None, sentences))

@@ -1,0 +1,72 @@
+"""Where the series is true: in words, in a table and in figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seriesfrac.errors import SeriesfracError
+from seriesfrac.numerics import curves
+from seriesfrac.numerics.runs import Run, evaluate_series
+from seriesfrac.reports.document import Block, Heading, Paragraph, listed, literal
+from seriesfrac.reports.run_tables import run_tables
+from seriesfrac.series.series import Series
+
+_LOOKED = 10.0
+
+
+def check_series(series: Series, until: float | None, tol: float) -> Run | str:
+    """Compare a series with the true solution, or say why that is not possible."""
+    if missing := series.model.missing():
+        return (
+            f"The series is not checked against the true solution: no value for {listed(missing)}."
+        )
+    try:
+        return evaluate_series(series, np.array([_LOOKED if until is None else until]), tol)
+    except SeriesfracError as error:
+        return f"The series is not checked against the true solution. {error}"
+
+
+def validity_section(
+    series: Series, check: Run | str, until: float | None, tol: float, *, figures: bool
+) -> Iterator[Block]:
+    """Yield the verdict on a series at the model's values."""
+    yield Heading("Where the series is true")
+    if isinstance(check, str):
+        yield Paragraph(literal(check), warning=True)
+        return
+    looked = float(check.t[-1])
+    yield Paragraph(
+        "We compare the truncated series, at the model's values, with a high-order collocation "
+        f"solution of the integral form on $[0, {looked:g}]$. The error of a state is relative to "
+        "its size, or to a thousandth of the largest state if that is more. "
+        + literal(" ".join(note for note in check.notes if note not in series.notes))
+    )
+    if check.warnings:
+        yield Paragraph(literal(" ".join(check.warnings)), warning=True)
+    else:
+        yield Paragraph(f"Every state is within ${tol:g}$ of the true solution on the whole range.")
+    last = curves.horizon_for(check.reliable_until, looked) if until is None else until
+    if figures and last > 0:
+        yield from _figures(series, last, tol)
+
+
+def _figures(series: Series, last: float, tol: float) -> Iterator[Block]:
+    from seriesfrac.reports import run_plots
+    from seriesfrac.reports.plots import MOST_PANELS, figure
+
+    model = series.model
+    cut = f" The first {MOST_PANELS} states are shown." if len(model.states) > MOST_PANELS else ""
+    yield from run_tables([({}, evaluate_series(series, np.linspace(0, last, 6), tol))])
+    run = evaluate_series(series, curves.plot_times(0, last), tol)
+    yield figure(
+        "series",
+        f"The truncated series over the true solution.{cut}",
+        run_plots.comparison([({}, run)]),
+    )
+    caption = "The largest relative error of any state, against the number of terms."
+    yield figure("error", caption, run_plots.errors(series, last, tol))
+    if symbols := curves.order_symbols(model):
+        lines, surface = run_plots.over_orders(model, 0, max(last, _LOOKED))
+        together = " All named orders up to 1 take the same value." if len(symbols) > 1 else ""
+        yield figure("orders", f"The true solution for several orders.{together}{cut}", lines)
+        yield figure("surface", f"The true solution over time and the order.{cut}", surface)
