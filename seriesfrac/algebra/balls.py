@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpq_poly
 from mpmath import mp
 from mpmath.libmp import from_man_exp
 from sympy import Expr, Float, Rational, Symbol
@@ -128,3 +128,18 @@ def to_float(value: arb, digits: int = 17) -> Expr:
     """Return the midpoint of a ball as a SymPy number with this many digits."""
     mantissa, exponent = (int(part) for part in value.mid().man_exp())
     return Float(mp.make_mpf(from_man_exp(mantissa, exponent)), digits) if mantissa else Rational(0)
+
+
+def complex_roots(coefficients: Sequence[arb]) -> list[acb]:
+    """Return the roots, repeated ones repeated, of the polynomial through the balls' midpoints."""
+    if not all(coefficient.is_finite() for coefficient in coefficients):
+        return []
+    parts = [(0, 0) if c.contains(0) else c.mid().man_exp() for c in coefficients]
+    polynomial = fmpq_poly([mantissa * fmpq(2) ** int(shift) for mantissa, shift in parts])
+    return [root for root, multiplicity in polynomial.complex_roots() for _ in range(multiplicity)]
+
+
+def real_roots(coefficients: Sequence[arb]) -> list[arb]:
+    """Return the real roots. Rounding can split a double root into a close complex pair."""
+    roots = complex_roots(coefficients)
+    return [z.real for z in roots if z.imag.is_zero() or abs(z.imag) < abs(z.real) / 10**12]

@@ -1,10 +1,11 @@
 """The frozen Model."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -290,6 +291,16 @@ def require_model(model: object) -> None:
     """Refuse anything but a Model, such as the path of one."""
     if not isinstance(model, Model):
         raise InputError(f"Expected a Model, not {model!r:.60}. Read one with seriesfrac.load.")
+
+
+def free_stems(model: Model, wishes: Iterable[str]) -> Iterator[str]:
+    """Yield the wished letters that start none of the model's names, then numbered ones."""
+    names = (s.name for s in (TIME, *model.states, *model.constants, *model.helpers))
+    taken = {re.split(r"[_\d]", name)[0] for name in names}
+    wishes = list(wishes)
+    yield from (wish for wish in wishes if wish not in taken)
+    doubled = next(wishes[0] * n for n in count(2) if wishes[0] * n not in taken)
+    yield from (f"{doubled}{index}" for index in count(1))
 
 
 def derivative_latex(model: Model, equation: Equation, printer: Printer) -> str:

@@ -19,8 +19,9 @@ from seriesfrac.algebra.exact import is_affine, substitute
 from seriesfrac.calculus.mittag_leffler import MittagLeffler
 from seriesfrac.calculus.operators import TIME, IntegralForm
 from seriesfrac.errors import UnsupportedError
+from seriesfrac.model.model import free_stems
 from seriesfrac.series.graph import time_exponent
-from seriesfrac.series.problem import Problem, Row, free_stems
+from seriesfrac.series.problem import Problem, Row
 
 _MOST_STATES = 8
 _MOST_ENTRIES = 24

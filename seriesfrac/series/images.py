@@ -8,9 +8,10 @@ from sympy import Add, Dummy, Expr, S, Symbol, expand, powsimp
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.calculus.operators import TIME, IntegralForm
 from seriesfrac.calculus.transforms import Transform
+from seriesfrac.model.model import free_stems
 from seriesfrac.series.graph import time_exponent
 from seriesfrac.series.named import Combination
-from seriesfrac.series.problem import Problem, free_stems
+from seriesfrac.series.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from seriesfrac.algebra.balls import Balls, refine, to_float
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.calculus.operators import TIME, IntegralForm
 from seriesfrac.errors import LimitError
+from seriesfrac.model.model import free_stems
 from seriesfrac.series.exponents import digits
 from seriesfrac.series.methods import Method, Terms
-from seriesfrac.series.problem import Problem, free_stems
+from seriesfrac.series.problem import Problem
 from seriesfrac.series.rings import Definition, Element, Label, NamingRing, SymbolRing
 from seriesfrac.series.spaces import IntegralSpace, OutsideSpaceError, PowerSpace, Space
 

@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_poly
+from flint import arb, arb_mat, ctx
 
-from seriesfrac.algebra.balls import NAN
+from seriesfrac.algebra.balls import NAN, real_roots
 from seriesfrac.algebra.text import plain
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import LimitError, UnsupportedError
@@ -102,13 +102,8 @@ class PadeNumbers(PowerNumbers):
         for state, row in zip(
             self.model.states, self.accurate(100 + self.recipe.count)[count:], strict=True
         ):
-            parts = [row.get(k, arb(0)).mid().man_exp() for k in range(max(row) + 1)]
-            exact = fmpq_poly([mantissa * fmpq(2) ** int(shift) for mantissa, shift in parts])
-            # Rounding can split a double root into a complex pair.
-            roots = (root for root, _ in exact.complex_roots())
-            real = [
-                root.real for root in roots if root.real > 0 and abs(root.imag) < root.real / 10**10
-            ]
+            roots = real_roots([row.get(k, arb(0)) for k in range(max(row) + 1)])
+            real = [root for root in roots if root > 0]
             found += [
                 Pole(state.name, t)
                 for t in {

@@ -1,10 +1,9 @@
 """A model in integral form, with the chosen values put in and the rest left as symbols."""
 
-import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 
 from sympy import Abs, Add, Expr, Mul, S, Symbol, preorder_traversal
 
@@ -12,7 +11,7 @@ from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.text import plain
 from seriesfrac.calculus.operators import TIME, IntegralForm
 from seriesfrac.errors import InputError, UnsupportedError
-from seriesfrac.model.model import Model
+from seriesfrac.model.model import Model, free_stems
 from seriesfrac.model.parts import Equation, written_out
 from seriesfrac.series.analyticity import check_analytic
 from seriesfrac.series.exponents import Lattice
@@ -45,16 +44,6 @@ def source_term(rhs: Expr, states: set[Symbol]) -> Expr:
     if rhs.is_Pow and rhs.exp.is_Integer and rhs.exp > 0:
         return source_term(rhs.base, states) ** rhs.exp
     return S.Zero
-
-
-def free_stems(model: Model, wishes: Iterable[str]) -> Iterator[str]:
-    """Yield the wished letters that start none of the model's names, then numbered ones."""
-    names = (s.name for s in (TIME, *model.states, *model.constants, *model.helpers))
-    taken = {re.split(r"[_\d]", name)[0] for name in names}
-    wishes = list(wishes)
-    yield from (wish for wish in wishes if wish not in taken)
-    doubled = next(wishes[0] * n for n in count(2) if wishes[0] * n not in taken)
-    yield from (f"{doubled}{index}" for index in count(1))
 
 
 class Problem:

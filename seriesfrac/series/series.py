@@ -97,8 +97,8 @@ class Series:
         if self.model.missing():
             truncated, expanded = self.named.truncated, self.named.expanded
         else:
-            self._numbers.accurate(60)
-            space = self._numbers.table().space
+            self.numbers.accurate(60)
+            space = self.numbers.table().space
             truncated, expanded = space.truncated, space.expanded
         if not truncated:
             return ()
@@ -147,14 +147,14 @@ class Series:
 
     def pade_layout(self) -> tuple[Expr, list[tuple[int, int]]]:
         """Return the exponent of the Pade variable, and the degrees for each state."""
-        if not isinstance(self._numbers, PadeNumbers):
+        if not isinstance(self.numbers, PadeNumbers):
             raise InputError('Only a series derived with method="pade" has degrees.')
-        return self._numbers.exponent(1), self._numbers.degrees
+        return self.numbers.exponent(1), self.numbers.degrees
 
     @property
     def poles(self) -> tuple[Pole, ...]:
         """The poles of a Pade approximant at positive times, at the model's values."""
-        return tuple(self._numbers.poles) if self.method == "pade" else ()
+        return tuple(self.numbers.poles) if self.method == "pade" else ()
 
     @cached_property
     def closed_form(self) -> ExactSolution | None:
@@ -175,7 +175,7 @@ class Series:
 
     def _decimals(self, digits: int, *, terms: bool) -> list[Combination]:
         if (digits, terms) not in self._decimal_cache:
-            rows = self._numbers.decimals(4 * digits + 8, terms=terms)
+            rows = self.numbers.decimals(4 * digits + 8, terms=terms)
             self._decimal_cache[digits, terms] = [
                 tuple((to_float(value, digits), TIME**power) for power, value in row)
                 for row in rows
@@ -198,7 +198,8 @@ class Series:
         return Recipe(self.model, METHODS[self.method], self.terms, self.degree)
 
     @cached_property
-    def _numbers(self) -> Numbers:
+    def numbers(self) -> Numbers:
+        """The coefficients as balls, at the model's values."""
         return self._kind(self._recipe, self.model)
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Equilibria, R0, stability and the estimates behind existence proofs."""

@@ -1,0 +1,178 @@
+"""The Analysis that users hold, and `analyze`, which makes one."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from seriesfrac.algebra.balls import number
+from seriesfrac.algebra.exact import exact
+from seriesfrac.algebra.latex import Printer, display
+from seriesfrac.algebra.rational import BudgetSpentError
+from seriesfrac.analysis import region
+from seriesfrac.analysis.contraction import Contraction, contraction, default_box
+from seriesfrac.analysis.equilibria import Equilibrium, EquilibriumFinder
+from seriesfrac.analysis.flows import Setting
+from seriesfrac.analysis.reproduction import Reproduction, reproduction
+from seriesfrac.analysis.sensitivity import Bifurcation, Index, bifurcation, sensitivity
+from seriesfrac.calculus.operators import TIME
+from seriesfrac.errors import InputError, LimitError, UnsupportedError
+from seriesfrac.frozen import FrozenMap
+from seriesfrac.model.model import Model, require_model
+from seriesfrac.model.times import time_array
+
+_FORCED = "The right sides depend on t, so there are no equilibria and no R0."
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """The qualitative analysis of a model. Each part is computed when it is first asked for."""
+
+    model: Model
+    box: FrozenMap[Symbol, tuple[float, float]]
+    until: float | None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def _setting(self) -> Setting:
+        setting = Setting(self.model)
+        try:
+            _ = setting.flows
+        except BudgetSpentError:
+            raise LimitError(
+                "Multiplied out, a right side has too many terms to analyse."
+            ) from None
+        return setting
+
+    @cached_property
+    def _is_forced(self) -> bool:
+        return any(self.model.at_values(f).has(TIME) for f in self.model.rhs if f.has(TIME))
+
+    @cached_property
+    def _attempt(self) -> Reproduction | str:
+        if self._is_forced or not self.model.infected:
+            return _FORCED if self._is_forced else ""
+        try:
+            return reproduction(self._setting)
+        except UnsupportedError as error:
+            return f"No R0. {error}"
+
+    @property
+    def next_generation(self) -> Reproduction | None:
+        """The split, F, V and the assumptions; None if there is no R0."""
+        return None if isinstance(self._attempt, str) else self._attempt
+
+    @property
+    def r0(self) -> Expr | None:
+        """The reproduction number. None if nothing is `infected`, or if `warnings` says why not."""
+        return self.next_generation.expression if self.next_generation else None
+
+    @property
+    def r0_value(self) -> float | None:
+        """R0 at the model's values."""
+        return self.next_generation.value if self.next_generation else None
+
+    @cached_property
+    def _finder(self) -> EquilibriumFinder:
+        return EquilibriumFinder(self._setting, self.next_generation)
+
+    @cached_property
+    def equilibria(self) -> tuple[Equilibrium, ...]:
+        """Every real equilibrium."""
+        return () if self._is_forced else self._finder.find()
+
+    @property
+    def names(self) -> FrozenMap[Symbol, Expr]:
+        """The short names in formulas: the outflow rates, and R0 or one number for each block."""
+        return FrozenMap({**self._setting.outflows, **self._finder.thresholds})
+
+    def in_full(self, expr: Expr) -> Expr:
+        """Return a formula with the short names written out."""
+        return self._setting.in_full(expr.xreplace(self._finder.thresholds))
+
+    @cached_property
+    def sensitivity(self) -> tuple[Index, ...]:
+        """The normalized sensitivity indices of R0, largest first."""
+        return sensitivity(self.next_generation) if self.next_generation else ()
+
+    @cached_property
+    def bifurcation(self) -> Bifurcation | None:
+        """The direction of the bifurcation at R0 = 1, or None if it is undecided."""
+        return bifurcation(self.next_generation, self.sensitivity) if self.next_generation else None
+
+    @cached_property
+    def positivity(self) -> tuple[region.Boundary, ...]:
+        """For each state, whether its right side is never negative where the state is 0."""
+        return region.boundaries(self._setting)
+
+    @cached_property
+    def population(self) -> region.Population:
+        """The equation of the total, and the invariant region."""
+        positive = all(boundary.verdict.holds for boundary in self.positivity)
+        return region.population(self._setting, positive=positive)
+
+    @cached_property
+    def contraction(self) -> Contraction | None:
+        """The Lipschitz, contraction and Hyers-Ulam estimates; None if a value is missing."""
+        if self.model.missing():
+            return None
+        box = default_box(self.model, self.population.ceiling) | dict(self.box)
+        return contraction(self.model, box, self.until)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that qualifies R0 or the equilibria."""
+        return tuple(filter(None, self._warnings()))
+
+    def _warnings(self) -> Iterator[str]:
+        yield from [self._attempt] if isinstance(self._attempt, str) else self._attempt.warnings
+        endemic = [e for e in self.equilibria if e.kind == "endemic" and e.feasible and not e.free]
+        yield from self._finder.notes
+        if self.bifurcation and self.bifurcation.backward:
+            yield (
+                f"Backward bifurcation at {self.bifurcation.parameter} = "
+                f"{self.bifurcation.threshold:.6g}: R0 < 1 is not enough to end the disease."
+            )
+        if endemic and self.r0_value is not None and self.r0_value < 1:
+            yield (
+                f"R0 < 1, and yet {len(endemic)} endemic point(s) are feasible, "
+                "as after a backward bifurcation."
+            )
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.model!r}>"
+
+    def _repr_latex_(self) -> str:
+        printer = Printer(self.model.states)
+        rows = [] if self.r0 is None else [(r"\mathcal{R}_0", printer(self.r0))]
+        for place, equilibrium in enumerate(self.equilibria):
+            values = (
+                (s, equilibrium.values[s], equilibrium.formulas.get(s, s))
+                for s in self.model.states
+            )
+            shown = (printer(self.in_full(f)) if v is None else f"{v:.6g}" for _, v, f in values)
+            rows.append((f"E_{{{place}}}", rf"\left({', '.join(shown)}\right)"))
+        return display(rows)
+
+
+def analyze(
+    model: Model,
+    *,
+    box: Mapping[Any, tuple[float, float]] | None = None,
+    until: float | None = None,
+) -> Analysis:
+    """Analyse a model. `box` gives ranges of states, and `until` a time, for the estimates."""
+    require_model(model)
+    ranges = {}
+    for name, ends in (box or {}).items():
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            raise InputError(f"Give the range of {name} as (lowest, highest).")
+        low, high = (number(exact(end, f"The range of {name}")) for end in ends)
+        if not low <= high:
+            raise InputError(f"The range of {name} runs backward. Give the lowest value first.")
+        ranges[model.states[model.index(name)]] = (low, high)
+    return Analysis(model, FrozenMap(ranges), None if until is None else float(time_array(until)))

@@ -1,0 +1,159 @@
+"""The equilibria that users see: kind, formulas, values, feasibility and stability."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Add, Dummy, Expr, S, Symbol
+
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.exact import differentiate
+from seriesfrac.algebra.rational import Fractions, Ratio
+from seriesfrac.analysis.flows import Setting
+from seriesfrac.analysis.reproduction import Reproduction
+from seriesfrac.analysis.stability import Stability, stability
+from seriesfrac.analysis.steady_states import Branch, Search, SteadyState
+from seriesfrac.frozen import FrozenMap
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """A steady state, or a family of them in which the states in `free` take any value.
+
+    `formulas` may use the names in Analysis.names, the free states, and a state in `polynomials`,
+    which is then a root of its polynomial. `values` is None for a state that has no single value.
+    """
+
+    kind: str
+    formulas: FrozenMap[Symbol, Expr]
+    polynomials: FrozenMap[Symbol, Expr]
+    free: tuple[Symbol, ...]
+    values: FrozenMap[Symbol, float | None]
+    feasible: bool | None
+    stability: Stability
+
+    @property
+    def stable(self) -> bool | None:
+        """Whether it is locally asymptotically stable, or None if that is undecided."""
+        return self.stability.stable
+
+
+class EquilibriumFinder:
+    """Solves the whole model, and writes endemic points through R0 where that is shorter."""
+
+    def __init__(self, setting: Setting, found: Reproduction | None) -> None:
+        self.setting, self.notes = setting, list[str]()
+        radii = found.radii if found and not found.open_states else ()
+        labels = ["R0"] if len(radii) == 1 else [f"R0_{k + 1}" for k in range(len(radii))]
+        self.thresholds = {
+            Dummy(label): radius for label, radius in zip(labels, radii, strict=True)
+        }
+
+    def _write(self, field: Fractions, ratio: Ratio) -> Expr:
+        options = [field.expression(ratio, self.setting.is_negative)]
+        for name, radius in self.thresholds.items() if ratio and tree_size(options[0]) > 5 else ():
+            root = radius.is_Pow and radius.exp.is_Rational and radius.exp.p == 1
+            symbol, value = (name**radius.exp.q, radius.base) if root else (name, radius)
+            if value == 0 or value.find(
+                lambda part: part.is_Pow and not part.exp.is_Integer and part.base.is_Add
+            ):
+                continue
+            number = field.value(value)
+            for above in (0, 1) if number - field.one else (0,):
+                for power in (0, -1, 1):
+                    rest = ratio / ((number - field.one) ** above * number**power)
+                    if len(rest.top) + len(rest.bottom) <= len(ratio.top) + len(ratio.bottom):
+                        factor = (symbol - 1) ** above * symbol**power
+                        options.append(field.expression(rest, self.setting.is_negative) * factor)
+        return self.setting.tidied(min(options, key=tree_size))
+
+    @cached_property
+    def _jacobian(self) -> list[list[Expr]]:
+        return [[differentiate(f, s) for s in self.setting.states] for f in self.setting.rhs]
+
+    def find(self) -> tuple[Equilibrium, ...]:
+        """Return the equilibria: disease-free ones first, and feasible before infeasible."""
+        setting = self.setting
+        search = Search(
+            setting, setting.states, list(setting.flows.items()), self._write, self.thresholds
+        )
+        states = search.run()
+        if not search.complete:
+            self.notes.append(
+                "The equilibria have no closed form within the budget. "
+                + (
+                    "These come from a numeric search, which can miss some."
+                    if setting.has_values
+                    else "Give every rate a value to get them as numbers."
+                )
+            )
+        elif not all(state.general for state in states):
+            self.notes.append(
+                "Some equilibria have no general formula within the budget, or exist only at "
+                "special "
+                "values. "
+                + (
+                    "They are given at the model's values."
+                    if setting.has_values
+                    else "Give every rate a value to see them."
+                )
+            )
+        if setting.has_values:
+            found = [self._with_values(state) for state in states]
+        else:
+            branches = [s.branch for s in states if s.general and s.branch] + search.unmatched
+            found = [
+                self._without_values(b) for k, b in enumerate(branches) if b not in branches[:k]
+            ]
+        kinds = ("disease-free", "endemic", "other")
+        return tuple(sorted(found, key=lambda e: (kinds.index(e.kind), e.feasible is False)))
+
+    def _kind(self, values: Mapping[Symbol, Expr]) -> str:
+        infected = self.setting.model.infected
+        if not infected:
+            return "other"
+        return "disease-free" if all(values.get(state) == 0 for state in infected) else "endemic"
+
+    def _formulas(
+        self, branch: Branch | None
+    ) -> tuple[FrozenMap[Symbol, Expr], FrozenMap[Symbol, Expr]]:
+        formulas = {**branch.formulas, **{s: s for s in branch.free}} if branch else {}
+        polynomials = {}
+        for unknown, parts in branch.polynomials.items() if branch else ():
+            if len(parts) == 2:
+                formulas[unknown] = -parts[0] / parts[1]
+            else:
+                polynomials[unknown] = Add(*(part * unknown**k for k, part in enumerate(parts)))
+        ordered = ((state, formulas[state]) for state in self.setting.states if state in formulas)
+        return FrozenMap(ordered), FrozenMap(polynomials)
+
+    def _without_values(self, branch: Branch) -> Equilibrium:
+        unknown = Stability(None, remark="Some rates have no value.")
+        values = FrozenMap[Symbol, float | None](dict.fromkeys(self.setting.states))
+        return Equilibrium(
+            self._kind(branch.formulas), *self._formulas(branch), branch.free, values, None, unknown
+        )
+
+    def _with_values(self, state: SteadyState) -> Equilibrium:
+        formulas, polynomials = self._formulas(state.branch)
+        moving = [*state.free, *(state.branch.polynomials if state.free and state.branch else ())]
+        values = {
+            s: None
+            if s in moving or formulas.get(s, S.Zero).has(*moving)
+            else float(state.point[s])
+            for s in self.setting.states
+        }
+        feasible: bool | None = all(value >= 0 for value in state.point.values())
+        if state.free:
+            fixed_negative = any(value is not None and value < 0 for value in values.values())
+            feasible = feasible or (False if fixed_negative else None)
+            verdict = Stability(
+                None,
+                remark="Along a family the eigenvalue is 0.",
+            )
+        else:
+            verdict = stability(self.setting.model, self._jacobian, state.point)
+        kind = self._kind(state.point)
+        return Equilibrium(
+            kind, formulas, polynomials, state.free, FrozenMap(values), feasible, verdict
+        )

@@ -1,0 +1,146 @@
+"""The addends of a right side, their signs, and short names for the outflow rates."""
+
+import random
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from sympy import Add, Expr, Function, Mul, Rational, S, Symbol
+
+from seriesfrac.algebra.balls import number
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.exact import substitute
+from seriesfrac.algebra.rational import BudgetSpentError, simplified
+from seriesfrac.calculus.operators import TIME
+from seriesfrac.model.model import Model, free_stems
+from seriesfrac.model.parts import written_out
+
+_MOST_FLOWS = 5000
+
+
+class Flow(NamedTuple):
+    """A constant rate times a part that varies."""
+
+    rate: Expr
+    part: Expr
+
+
+def flows(expr: Expr, varying: set[Symbol]) -> list[Flow]:
+    """Multiply out the sums that vary, but not rates such as 1 - p, nor 1 - exp(-I)."""
+    if not expr.free_symbols & varying:
+        return [Flow(expr, S.One)] if expr != 0 else []
+    if expr.is_Add:
+        return [flow for addend in expr.args for flow in flows(addend, varying)]
+    if not expr.is_Mul:
+        return [Flow(S.One, expr)]
+    found = [Flow(S.One, S.One)]
+    for factor in expr.args:
+        curved = factor.is_Add and any(f.free_symbols & varying for f in factor.atoms(Function))
+        parts = [Flow(S.One, factor)] if curved else flows(factor, varying)
+        if len(found) * len(parts) > _MOST_FLOWS:
+            raise BudgetSpentError
+        found = [Flow(old.rate * new.rate, old.part * new.part) for old in found for new in parts]
+    return found
+
+
+def gathered(found: Iterable[Flow]) -> dict[Expr, Expr]:
+    """Return the total rate of each part."""
+    rates: dict[Expr, list[Expr]] = {}
+    for flow in found:
+        rates.setdefault(flow.part, []).append(flow.rate)
+    return {part: total for part, own in rates.items() if (total := Add(*own)) != 0}
+
+
+def total(found: Iterable[Flow]) -> Expr:
+    """Return the sum of some flows."""
+    return Add(*(Mul(flow.rate, flow.part) for flow in found))
+
+
+class Setting:
+    """What the analyses of one model share. Names without values get typical positive ones."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.states = model, model.states
+        self.varying = {TIME, *self.states}
+        self.rates = sorted(
+            set().union(*(f.free_symbols for f in model.rhs)) - self.varying, key=lambda s: s.name
+        )
+        self.has_values = not model.missing(self.rates)
+        self.generators = len(model.constants) + 2 * len(self.states)
+
+    @cached_property
+    def typical(self) -> dict[Symbol, Expr]:
+        """The model's values, and made-up ones that decide signs and structure for the rest."""
+        model, rng = self.model, random.Random(0)
+        made_up = {
+            s: Rational(rng.randint(1000, 4000), 10007)
+            for s in model.constants
+            if s not in model.values
+        }
+        return made_up | {s: substitute(value, made_up) for s, value in model.values.items()}
+
+    @cached_property
+    def rhs(self) -> tuple[Expr, ...]:
+        """The right sides. A parameter that is 0, and else would infect the healthy, is put in."""
+        model = self.model
+        healthy = dict.fromkeys(model.infected, S.Zero)
+        inflows = [substitute(model.rhs[model.index(s)], healthy) for s in model.infected]
+        zeros = {s: S.Zero for f in inflows for s in f.free_symbols if model.values.get(s) == 0}
+        return tuple(substitute(f, zeros) for f in model.rhs)
+
+    @cached_property
+    def flows(self) -> dict[Symbol, list[Flow]]:
+        """The flows of each state."""
+        return {s: flows(f, self.varying) for s, f in zip(self.states, self.rhs, strict=True)}
+
+    def is_negative(self, expr: Expr, more: Mapping[Symbol, Expr] | None = None) -> bool:
+        """Whether an expression is negative at typical values, with the states small."""
+        small = {state: Rational(10 + k, 1009) for k, state in enumerate(self.states)}
+        values = {**self.typical, TIME: S.One, **small, **self.outflows, **(more or {})}
+        if (value := number(expr, values)) == 0:
+            zeros = {s: Rational(1, 97) for s, v in self.typical.items() if v == 0}
+            value = number(expr, values | zeros)
+        return value < 0
+
+    @cached_property
+    def outflows(self) -> dict[Symbol, Expr]:
+        """Names for each sum of rates at which a state empties: k_1 = gamma + mu + d."""
+        model, names = self.model, dict[Symbol, Expr]()
+        own = {value: name for name, value in written_out(model.helpers).items()}
+        stem, count = next(free_stems(model, ["k", "K", "q", "m", "Q"])), 0
+        for state in dict.fromkeys((*model.infected, *self.states)):
+            rate = Add(*(-f.rate for f in self.flows[state] if f.part == state))
+            losses = Add(
+                *(part for part in Add.make_args(rate) if not part.could_extract_minus_sign())
+            )
+            if losses.is_Add and losses.free_symbols and losses not in names.values():
+                count += losses not in own
+                names[own.get(losses) or Symbol(f"{stem}_{count}")] = losses
+        return names
+
+    def with_names(self, state: Symbol, found: list[Flow]) -> list[Flow]:
+        """Return flows of a state, with its outflow rates under their name."""
+        own = Add.make_args(Add(*(flow.rate for flow in found if flow.part == state)))
+        losses = -Add(*(part for part in own if part.could_extract_minus_sign()))
+        name = next((name for name, value in self.outflows.items() if value == losses), None)
+        if name is None:
+            return found
+        return [
+            *(flow for flow in found if flow.part != state),
+            Flow(Add(*own) + losses - name, state),
+        ]
+
+    def tidied(self, expr: Expr) -> Expr:
+        """Write names out in the small sums where they cancel, as in k_1 - gamma."""
+
+        def shorter(part: Expr) -> Expr:
+            full = simplified(self.in_full(part))
+            return full if tree_size(full) <= tree_size(part) else part
+
+        return expr.replace(
+            lambda part: part.is_Add and tree_size(part) < 25 and part.has(*self.outflows), shorter
+        )
+
+    def in_full(self, expr: Expr) -> Expr:
+        """Write out the names of the outflows."""
+        return expr.xreplace(self.outflows)
