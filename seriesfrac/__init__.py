@@ -29,6 +29,9 @@ _HOMES = {
     "Run": "numerics.runs",
     "evaluate": "numerics.runs",
     "reliable_until": "numerics.reliability",
+    "Analysis": "analysis.analysis",
+    "analyze": "analysis.analysis",
+    "error_bound": "numerics.error_bound",
     "adomian_polynomials": "series.polynomials",
 }
 __all__ = list(_HOMES)

@@ -51,3 +51,7 @@ def random_quadratic(rng, operator, order=None, head=""):
     return model(
         f"D^alpha x = {side()}\nD^alpha y = {side()}", initial, operator, head, alpha=order
     )
+
+
+def epidemic(equations, infected, initial=None, operator="caputo", tail="", **values):
+    return model(equations, initial, operator, f"infected = {infected.split()}", tail, **values)

@@ -6,7 +6,6 @@ from typer import Option
 
 from seriesfrac.cli import options
 from seriesfrac.cli.results import json_text, note, show
-from seriesfrac.errors import InputError
 
 if TYPE_CHECKING:
     from seriesfrac.series.series import Series
@@ -35,11 +34,11 @@ def derive(
 ) -> None:
     """Print the terms of the series. With -o, write the derivation."""
     from seriesfrac.cli.inputs import load_model, model_path
+    from seriesfrac.cli.publishing import check_pdf, publish_document
     from seriesfrac.reports.terminal import series_text
     from seriesfrac.series.series import derive as derive_series
 
-    if pdf and output is None:
-        raise InputError("--pdf needs a folder to write into. Add -o DIR.")
+    check_pdf(pdf, output)
     loaded = load_model(model, settings, operator, transform, normalization)
     series = derive_series(loaded, terms, symbolic=symbolic, method=method, degree=degree)
     result = json_text(_document(series)) if as_json else series_text(series)
@@ -49,7 +48,6 @@ def derive(
         from seriesfrac.model.times import time_array
         from seriesfrac.numerics.solver import check_tolerance
         from seriesfrac.reports.derivation import derivation
-        from seriesfrac.reports.publish import publish
         from seriesfrac.reports.sections.validity import check_series, validity_section
 
         check_tolerance(tol, "--tol", 1e-11)
@@ -57,11 +55,14 @@ def derive(
         check = check_series(series, until, tol)
         for message in [check] if isinstance(check, str) else check.warnings:
             note(message, "warning")
-        further = validity_section(series, check, until, tol, figures=not brief)
-        files = publish(
+        further = list(validity_section(series, check, until, tol, figures=not brief))
+        if not brief:
+            from seriesfrac.reports.extras import extra_sections
+
+            further += extra_sections(loaded)
+        publish_document(
             derivation(series, further), output, "derivation", [model_path(model)], pdf=pdf
         )
-        note("Wrote " + ", ".join(map(str, files)) + ".")
     show(result)
 
 

@@ -136,6 +136,19 @@ def surface_plot(
     return canvas
 
 
+def sensitivity_plot(names: Sequence[Symbol], values: Sequence[float]) -> Canvas:
+    """Draw the sensitivity indices as bars, the largest on top."""
+    canvas = Canvas(figsize=(8, 0.9 + 0.22 * len(names)), layout="constrained")
+    panel = canvas.add_subplot(xlabel=r"normalized sensitivity of $\mathcal{R}_0$")
+    bars = panel.barh(range(len(names)), values, color=["C3" if v > 0 else "C0" for v in values])
+    panel.set_yticks(range(len(names)), [label(name) for name in names])
+    panel.bar_label(bars, fmt="%.3g", padding=3, fontsize=8)
+    panel.axvline(0, color="k", linewidth=0.8)
+    panel.margins(x=0.12)
+    panel.invert_yaxis()
+    return canvas
+
+
 def picture(canvas: Canvas, suffix: str) -> bytes:
     """Return a canvas in the format that a file suffix names."""
     kind = picture_format(suffix)

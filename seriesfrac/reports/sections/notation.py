@@ -1,12 +1,14 @@
 """The symbols that the sections of one document share."""
 
+import math
 from collections.abc import Iterable
 
 from sympy import Expr, Float, Symbol
 
 from seriesfrac.algebra.latex import Printer, join_addends, name_latex
-from seriesfrac.model.model import Model
-from seriesfrac.series.problem import free_stems
+from seriesfrac.algebra.text import plain
+from seriesfrac.model.model import Model, free_stems
+from seriesfrac.reports.document import number_prose
 
 
 class Notation(Printer):
@@ -24,6 +26,23 @@ class Notation(Printer):
         self.normalization = self.letter("B", "M", "K")
         self.dummy = self.letter("tau", "sigma", "xi")
         self.unknown, self.function = self.letter("y", "x", "z"), self.letter("g", "h", "f", "w")
+
+    def pick(self, latex: str, text: str) -> str:
+        """Return the LaTeX of a fixed formula, where PlainNotation returns its text."""
+        return latex
+
+    def number(self, value: complex | None, digits: int = 6) -> str:
+        """Return a real or complex double."""
+        if value is None:
+            return "?"
+        if value.imag:
+            sign = "+" if value.imag > 0 else "-"
+            return (
+                f"{self.number(value.real, digits)} {sign} {self.number(abs(value.imag), digits)}i"
+            )
+        if math.isinf(value.real):
+            return ("-" if value.real < 0 else "") + self.pick(r"\infty", "infinity")
+        return self.pick(number_prose(value.real, digits).strip("$"), f"{value.real:.{digits}g}")
 
     def free(self, *wishes: str) -> Symbol:
         """Return a symbol for the first wish that starts none of the model's names."""
@@ -48,11 +67,19 @@ class Notation(Printer):
         """Return coefficients times functions of time, in the given order."""
         return join_addends(self.times(c, "" if f == 1 else self(f)) for c, f in pairs)
 
-    def decimal(self, value: float, digits: int = 6) -> str:
-        """Return a double as LaTeX."""
-        return self(Float(value, digits)) if value else "0"
-
     def value(self, expr: Expr) -> str:
         """Return a value as it was most likely typed: 0.5 rather than a half."""
         short = expr.is_Rational and not expr.is_Integer and 10**12 % expr.q == 0
         return self(Float(expr, 15) if short else expr).replace(r"\frac", r"\tfrac")
+
+
+class PlainNotation(Notation):
+    """Prints plain text, so that one section serves the terminal as well."""
+
+    def __call__(self, expr: Expr) -> str:
+        """Return plain text."""
+        return plain(expr)
+
+    def pick(self, latex: str, text: str) -> str:
+        """Return the text of a fixed formula."""
+        return text

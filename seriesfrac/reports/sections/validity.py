@@ -6,8 +6,9 @@ import numpy as np
 
 from seriesfrac.errors import SeriesfracError
 from seriesfrac.numerics import curves
+from seriesfrac.numerics.error_bound import longest_bound
 from seriesfrac.numerics.runs import Run, evaluate_series
-from seriesfrac.reports.document import Block, Heading, Paragraph, listed, literal
+from seriesfrac.reports.document import Block, Heading, Paragraph, listed, literal, number_prose
 from seriesfrac.reports.run_tables import run_tables
 from seriesfrac.series.series import Series
 
@@ -47,7 +48,23 @@ def validity_section(
         yield Paragraph(f"Every state is within ${tol:g}$ of the true solution on the whole range.")
     last = curves.horizon_for(check.reliable_until, looked) if until is None else until
     if figures and last > 0:
+        yield _proved(series, check.reliable_until or last)
         yield from _figures(series, last, tol)
+
+
+def _proved(series: Series, until: float) -> Paragraph:
+    found = longest_bound(series, float(f"{until:.1g}"))
+    if found.bound is None:
+        return Paragraph(literal(f"No error bound can be proved, since {found.reason}."))
+    # Rounded upward, so that what is printed stays true.
+    residual, constant, bound = (
+        number_prose(1.01 * (x or 0), 3) for x in (found.residual, found.lipschitz, found.bound)
+    )
+    return Paragraph(
+        f"On $[0, {found.until:g}]$ the residual of the series in the integral equation is at most "
+        f"{residual}, and {constant} is a Lipschitz constant around it. Gronwall's inequality then "
+        f"proves, in ball arithmetic, that no state is off by more than {bound} there."
+    )
 
 
 def _figures(series: Series, last: float, tol: float) -> Iterator[Block]:

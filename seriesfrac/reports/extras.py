@@ -1,0 +1,19 @@
+"""The sections of a full derivation that are about the model rather than its series."""
+
+from collections.abc import Iterator
+
+from seriesfrac.analysis.analysis import analyze
+from seriesfrac.errors import SeriesfracError
+from seriesfrac.model.model import Model
+from seriesfrac.reports.document import Block, Heading, Paragraph, literal
+from seriesfrac.reports.sections.analysis import analysis_sections
+from seriesfrac.reports.sections.notation import Notation
+
+
+def extra_sections(model: Model) -> Iterator[Block]:
+    """Yield the analysis. If it cannot be made, say so rather than lose the derivation."""
+    try:
+        yield from list(analysis_sections(Notation(model), analyze(model), figures=True))
+    except SeriesfracError as error:
+        yield Heading("Analysis")
+        yield Paragraph(literal(f"The model is not analysed. {error}"), warning=True)

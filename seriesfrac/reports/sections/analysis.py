@@ -1,0 +1,219 @@
+"""R0, its sensitivity, the equilibria and their stability."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sympy import Dummy, Expr, ImmutableMatrix, Symbol
+
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.latex import width
+from seriesfrac.analysis.analysis import Analysis
+from seriesfrac.analysis.equilibria import Equilibrium
+from seriesfrac.analysis.reproduction import Reproduction
+from seriesfrac.reports.document import Block, Heading, Paragraph, Table, equations, listed, literal
+from seriesfrac.reports.sections.estimates import VERDICTS, estimate_sections, integral_form_prose
+from seriesfrac.reports.sections.notation import Notation
+
+_LONGEST_FORMULA = 700
+_LONGEST_INDEX = 150
+_MOST_EQUILIBRIA = 16
+
+
+def analysis_sections(tex: Notation, analysis: Analysis, *, figures: bool) -> Iterator[Block]:
+    """Yield the whole analysis."""
+    for name in analysis.names:
+        if name.is_Dummy and name.name.startswith("R0"):
+            tex.names[name] = r"\mathcal{R}_{" + name.name[1:].replace("_", ",") + "}"
+    yield Heading("The reproduction number" if analysis.model.infected else "Steady states")
+    yield from (Paragraph(literal(message), warning=True) for message in analysis.warnings)
+    names = [(tex(n), tex(v)) for n, v in analysis.names.items() if n not in tex.names]
+    if names and (analysis.next_generation or analysis.equilibria):
+        yield Paragraph("We name the rates at which the states empty:")
+        yield equations(names)
+    if analysis.next_generation:
+        yield from _reproduction(tex, analysis, analysis.next_generation)
+        yield from _sensitivity(tex, analysis, figures=figures)
+    if analysis.model.infected:
+        yield Heading("Equilibria")
+    yield from _equilibria(tex, analysis)
+    yield from estimate_sections(tex, analysis)
+
+
+def _matrix(tex: Notation, name: str, matrix: ImmutableMatrix) -> list[tuple[str, str]]:
+    """Return a matrix as one row if it fits the line, else as its nonzero entries."""
+    cells = [[tex.inline(entry) for entry in row] for row in matrix.tolist()]
+    if (
+        matrix.rows <= 8
+        and sum(2.5 + max(map(width, column)) for column in zip(*cells, strict=True)) < 60
+    ):
+        rows = r" \\[0.6ex] ".join(" & ".join(row) for row in cells)
+        text = "[" + "; ".join(", ".join(row) for row in cells) + "]"
+        return [(name, tex.pick(rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}", text))]
+    return [
+        (tex.pick(f"{name}_{{{i + 1},{j + 1}}}", f"{name}[{i + 1},{j + 1}]"), tex(entry))
+        for (i, j), entry in sorted(matrix.todok().items())
+    ]
+
+
+def _indexed(tex: Notation, letter: str, index: Symbol) -> str:
+    return tex.pick(rf"\mathcal{{{letter}}}_{{{tex(index)}}}", f"{letter}({index})")
+
+
+def _reproduction(tex: Notation, analysis: Analysis, found: Reproduction) -> Iterator[Block]:
+    model, r0 = tex.model, tex.pick(r"\mathcal{R}_0", "R0")
+    f, v = (tex.pick(rf"\mathbf{{{letter}}}", letter) for letter in "FV")
+    origin = "as the model states" if model.new_infections else "found automatically"
+    yield Paragraph(
+        "Following van den Driessche and Watmough (2002), the right side of each infected state "
+        f"is its new infections less its net transfers. The split, {origin}, is"
+    )
+    terms = (("F", found.new_infections), ("V", found.transfers))
+    yield equations(
+        (_indexed(tex, letter, s), tex(x)) for letter, own in terms for s, x in own.items()
+    )
+    formulas = found.point.formulas
+    point = [
+        f"${tex(s)} = {tex(formulas[s])}$"
+        for s in model.states
+        if s not in model.infected and formulas[s] != s
+    ]
+    yield Paragraph(
+        f"At the disease-free point{', where ' + listed(point) + ',' if point else ''} their "
+        "Jacobians in "
+        f"${', '.join(map(tex, model.infected))}$ are"
+    )
+    yield equations([*_matrix(tex, f, found.F), *_matrix(tex, v, found.V)])
+    inverse = tex.pick(f"{f}{v}^{{-1}}", "F V^-1")
+    blocks = [name for name in analysis.names if name in tex.names]
+    rows = [(r0, tex(found.named if found.radii else found.expression or Dummy("unknown")))]
+    if len(blocks) > 1:
+        largest = tex.pick(r"\max", "max") + f"({', '.join(map(tex, blocks))})"
+        rows = [(r0, largest), *((tex(name), tex(analysis.names[name])) for name in blocks)]
+    yield Paragraph(f"The spectral radius of ${inverse}$ is")
+    yield equations(rows)
+    said = [f"At the model's values ${r0} = {tex.number(found.value, 10)}$."] * (
+        found.value is not None
+    )
+    for name, verdict in found.assumptions.items():
+        if verdict.holds is not True:
+            said.append(
+                literal(
+                    f"Assumption {name[:2]} ({name[4:]}) {VERDICTS[verdict.holds]}: "
+                    f"{verdict.detail}."
+                )
+            )
+    sound = [name[:2] for name, verdict in found.assumptions.items() if verdict.holds]
+    said.append(f"Assumptions {listed(sound)} of the method hold.")
+    if turn := analysis.bifurcation:
+        said.append(
+            f"${r0} = 1$ at ${tex(turn.parameter)} = {tex.number(turn.threshold)}$, and the "
+            f"bifurcation there is {'backward' if turn.backward else 'forward'}."
+        )
+    yield Paragraph(" ".join(said))
+
+
+def _sensitivity(tex: Notation, analysis: Analysis, *, figures: bool) -> Iterator[Block]:
+    if not (indices := analysis.sensitivity):
+        return
+
+    def formula(expr: Expr | None) -> str:
+        return (
+            f"${tex(expr)}$"
+            if expr is not None and tree_size(expr) <= _LONGEST_INDEX
+            else "in the JSON output"
+        )
+
+    rows = tuple(
+        (
+            f"${tex(i.parameter)}$",
+            "" if i.value is None else f"${tex.number(i.value)}$",
+            formula(i.expression),
+        )
+        for i in indices
+    )
+    definition = tex.pick(r"(x/\mathcal{R}_0)\,\partial\mathcal{R}_0/\partial x", "(x/R0) dR0/dx")
+    yield Table(
+        f"Sensitivity indices ${definition}$.", ("Parameter", "Index", "Formula"), rows, "lrp"
+    )
+    if figures and indices[0].value is not None:
+        from seriesfrac.reports.plots import figure
+
+        yield figure(
+            "sensitivity", "The sensitivity indices, largest first.", sensitivity_chart(analysis)
+        )
+
+
+def sensitivity_chart(analysis: Analysis) -> Any:
+    """Return the bar chart of the largest indices."""
+    from seriesfrac.reports.plots import sensitivity_plot
+
+    indices = analysis.sensitivity[:25]
+    return sensitivity_plot([i.parameter for i in indices], [i.value or 0.0 for i in indices])
+
+
+def _equilibria(tex: Notation, analysis: Analysis) -> Iterator[Block]:
+    found = analysis.equilibria
+    if not found:
+        yield Paragraph("No real equilibrium was found.")
+    if len(tex.model.orders) == 1 and any(e.stability.eigenvalues for e in found):
+        local = tex.model.operator.has_local_term
+        latex = (
+            r"\lvert\arg(bz/(1 - az))\rvert > \theta\pi/2"
+            if local
+            else r"\lvert\arg z\rvert > \theta\pi/2"
+        )
+        text = "|arg(b z/(1 - a z))| > theta pi/2" if local else "|arg z| > theta pi/2"
+        yield Paragraph(
+            "An equilibrium is locally asymptotically stable if each eigenvalue $z$ of the "
+            "Jacobian "
+            f"has ${tex.pick(latex, text)}$, where {integral_form_prose(tex)}."
+        )
+    for place, equilibrium in enumerate(found[:_MOST_EQUILIBRIA], start=1):
+        kind = "Equilibrium" if equilibrium.kind == "other" else equilibrium.kind.capitalize()
+        noun = " family" if equilibrium.free else "" if equilibrium.kind == "other" else " point"
+        yield Heading(f"{kind}{noun} ${tex.pick(f'E_{{{place}}}', f'E{place}')}$", 2)
+        yield from _equilibrium(tex, equilibrium)
+    if len(found) > _MOST_EQUILIBRIA:
+        yield Paragraph(
+            f"There are {len(found) - _MOST_EQUILIBRIA} more, which the JSON output lists."
+        )
+
+
+def _equilibrium(tex: Notation, found: Equilibrium) -> Iterator[Block]:
+    rows = [(tex(s), tex(f)) for s, f in found.formulas.items() if s not in found.free]
+    rows += [("0", tex(polynomial)) for polynomial in found.polynomials.values()]
+    said = [f"Here {listed(f'${tex(s)}$' for s in found.free)} can take any value."] * bool(
+        found.free
+    )
+    if (
+        max(map(tree_size, (*found.formulas.values(), *found.polynomials.values())), default=0)
+        > _LONGEST_FORMULA
+    ):
+        said.append("Its formulas are too long to print; the JSON output has them.")
+    else:
+        yield equations(rows)
+    if found.polynomials:
+        said.append(f"The polynomial gives {listed(f'${tex(s)}$' for s in found.polynomials)}.")
+    values = [f"${tex(s)} = {tex.number(v, 7)}$" for s, v in found.values.items() if v is not None]
+    if values:
+        feasible = {
+            True: "It is feasible.",
+            False: "It is not feasible, since a state is negative.",
+            None: "",
+        }
+        said.append(f"At the model's values {listed(values)}. {feasible[found.feasible]}")
+    stability = found.stability
+    if stability.eigenvalues:
+        shown = [f"${tex.number(z, 5)}$" for z in stability.eigenvalues[:8]]
+        more = " and others further left" if len(stability.eigenvalues) > 8 else ""
+        said.append(f"The eigenvalues are {', '.join(shown) + more if more else listed(shown)}.")
+    said.append(
+        {True: "It is stable.", False: "It is unstable.", None: "Its stability is undecided."}[
+            stability.stable
+        ]
+    )
+    said.append(literal(stability.remark))
+    if stability.critical_orders:
+        orders = listed(f"${tex.number(order)}$" for order in stability.critical_orders)
+        said.append(f"The verdict changes at the order {orders}.")
+    yield Paragraph(" ".join(filter(None, said)))
