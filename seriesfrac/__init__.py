@@ -32,6 +32,8 @@ _HOMES = {
     "Analysis": "analysis.analysis",
     "analyze": "analysis.analysis",
     "error_bound": "numerics.error_bound",
+    "Optimum": "numerics.control.optimum",
+    "optimize": "numerics.control.optimum",
     "adomian_polynomials": "series.polynomials",
 }
 __all__ = list(_HOMES)

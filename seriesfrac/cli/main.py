@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from seriesfrac import __version__, progress
-from seriesfrac.cli import analyze, derive, evaluate, examples
+from seriesfrac.cli import analyze, derive, evaluate, examples, optimize
 from seriesfrac.cli.progress_bar import ProgressBar
 from seriesfrac.errors import SeriesfracError
 
@@ -19,7 +19,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (derive.derive, evaluate.evaluate, analyze.analyze, examples.examples):
+for _command in (
+    derive.derive,
+    evaluate.evaluate,
+    analyze.analyze,
+    optimize.optimize,
+    examples.examples,
+):
     app.command()(_command)
 
 

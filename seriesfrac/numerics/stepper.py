@@ -74,7 +74,9 @@ class Stepper:
                 z, previous = np.where(np.sign(z) * np.sign(earlier) < 0, earlier / 100, z), np.inf
                 f = system.rhs(times, z, inputs)
             jacobian = system.jacobian(times, z, inputs)[:, : system.size]
-            change = _newton(operator, jacobian, known + (operator @ f[:, :, None])[:, :, 0] - z, z)
+            change = newton_change(
+                operator, jacobian, known + (operator @ f[:, :, None])[:, :, 0] - z, z
+            )
             if system.bent:
                 change = system.damped(z, change)
             earlier, z = z, z + change
@@ -118,11 +120,20 @@ class Stepper:
         self.base = np.where(self.memoryless, self.z - self.system.a * result.f[:, -1], self.base)
 
 
-def _newton(operator: Array, jacobian: Array, residual: Array, z: Array) -> Array:
-    matrix = (-operator[:, :, None, :] * jacobian[:, None]).reshape(z.size, z.size)
-    matrix.flat[:: z.size + 1] += 1
+def newton_matrix(operator: Array, jacobian: Array) -> Array:
+    """Return 1 - C f' for one step, where each row has its own matrix C over the nodes."""
+    size = operator.shape[0] * operator.shape[1]
+    matrix = (-operator[:, :, None, :] * jacobian[:, None]).reshape(size, size)
+    matrix.flat[:: size + 1] += 1
+    return matrix
+
+
+def newton_change(operator: Array, jacobian: Array, residual: Array, z: Array) -> Array:
+    """Return the Newton correction for one step, or NaN if there is none."""
     try:
-        change = np.linalg.solve(matrix, residual.ravel()).reshape(z.shape)
+        change = np.linalg.solve(newton_matrix(operator, jacobian), residual.ravel()).reshape(
+            z.shape
+        )
     except np.linalg.LinAlgError:
         return np.full_like(z, np.nan)
     change[dormant(z.any(axis=1) | residual.any(axis=1), jacobian)] = 0

@@ -7,13 +7,16 @@ from seriesfrac.errors import SeriesfracError
 from seriesfrac.model.model import Model
 from seriesfrac.reports.document import Block, Heading, Paragraph, literal
 from seriesfrac.reports.sections.analysis import analysis_sections
+from seriesfrac.reports.sections.control import conditions_section
 from seriesfrac.reports.sections.notation import Notation
 
 
 def extra_sections(model: Model) -> Iterator[Block]:
-    """Yield the analysis. If it cannot be made, say so rather than lose the derivation."""
+    """Yield the analysis and any optimality system. A failed analysis costs no derivation."""
     try:
         yield from list(analysis_sections(Notation(model), analyze(model), figures=True))
     except SeriesfracError as error:
         yield Heading("Analysis")
         yield Paragraph(literal(f"The model is not analysed. {error}"), warning=True)
+    if model.control:
+        yield from conditions_section(Notation(model))

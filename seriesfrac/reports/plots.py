@@ -16,6 +16,7 @@ from sympy import Symbol
 from seriesfrac.algebra.latex import name_latex
 from seriesfrac.errors import InputError
 from seriesfrac.model.field import Array
+from seriesfrac.numerics.control.optimum import Optimum
 from seriesfrac.numerics.curves import Curve
 from seriesfrac.reports.document import Figure
 
@@ -133,6 +134,29 @@ def surface_plot(
         panel.set_ylabel(label(order))
         panel.set_box_aspect(None, zoom=0.82)
         panel.locator_params(nbins=4)
+    return canvas
+
+
+def control_plot(cases: Sequence[tuple[str, Optimum]]) -> Canvas:
+    """Draw the controls and states of each case. A single case is set against no control."""
+    first = cases[0][1]
+    canvas, axes = panels([Symbol(name) for name in (*first.controls, *first.states)])
+    for place, (name, found) in enumerate(cases):
+        style = {
+            "color": f"C{place % 10}",
+            "linestyle": "-" if place < 10 else "-.",
+            "label": name or "optimal control",
+        }
+        for panel, values in zip(
+            axes, (*found.controls.values(), *found.states.values()), strict=False
+        ):
+            panel.plot(found.t, values, **style)
+    if len(cases) == 1:
+        for panel, values in zip(
+            axes[len(first.controls) :], first.uncontrolled_states.values(), strict=False
+        ):
+            panel.plot(first.t, values, "--", color="0.4", label="no control")
+    legend(canvas, axes[-1].lines[:20])
     return canvas
 
 

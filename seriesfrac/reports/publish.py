@@ -1,9 +1,10 @@
 """Writes a document into a folder, in every format."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from seriesfrac.reports.document import Document
+from seriesfrac.reports.document import Document, Figure
 from seriesfrac.reports.latex import render_latex
 from seriesfrac.reports.output import write_files
 from seriesfrac.reports.pdf import compile_pdf
@@ -13,6 +14,10 @@ def publish(
     document: Document, folder: Path, stem: str, inputs: Iterable[Path], *, pdf: bool = False
 ) -> list[Path]:
     """Write the document and its figures. Return the paths of the documents."""
+    blocks = (
+        replace(b, name=f"{stem}-{b.name}") if isinstance(b, Figure) else b for b in document.blocks
+    )
+    document = replace(document, blocks=tuple(blocks))
     latex, inputs = render_latex(document), list(inputs)
     figures = {f"{figure.name}.pdf": figure.pdf for figure in document.figures}
     texts = {folder / f"{stem}.tex": latex}

@@ -1,0 +1,1 @@
+"""Optimal control: the optimality system in symbols, and its numeric solution."""

@@ -1,0 +1,71 @@
+"""The necessary conditions for an optimal control.
+
+Vary the integral form Phi_p(y) = Phi_p(y0) + J[f], and let J_T = a + b I^theta be taken from t to
+the horizon; it is the transpose of J. With H = cost + lambda . f, the first variation of the
+objective is the integral of (dH/du) du exactly when lambda_i = J_T[(dH/dy_i)/Phi_p'(y_i)].
+"""
+
+from dataclasses import dataclass
+
+from sympy import Abs, Add, Expr, S, Symbol
+
+from seriesfrac.algebra.exact import differentiate, substitute
+from seriesfrac.algebra.rational import simplified
+from seriesfrac.errors import UnsupportedError
+from seriesfrac.model.model import Model, free_stems
+from seriesfrac.model.parts import Control
+
+
+@dataclass(frozen=True)
+class Law:
+    """dH/du for one control. `stationary` is its zero where H is quadratic in the control."""
+
+    control: Symbol
+    slope: Expr
+    curvature: Expr
+    stationary: Expr | None
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The Hamiltonian, the right side of each adjoint equation, and the law of each control."""
+
+    adjoints: tuple[Symbol, ...]
+    hamiltonian: Expr
+    sides: tuple[Expr, ...]
+    laws: tuple[Law, ...]
+
+
+def control_of(model: Model) -> Control:
+    """Return the control problem of a model, or say how to state one."""
+    if model.control is None:
+        raise UnsupportedError(
+            "The model has no [control] table. Add one with bounds = { u = [0, 1] }, "
+            'cost = "I^2 + u^2" and horizon = 100.'
+        )
+    return model.control
+
+
+def conditions(model: Model) -> Conditions:
+    """Derive the optimality system."""
+    problem, stem = control_of(model), next(free_stems(model, ["lambda", "psi", "zeta", "chi"]))
+    adjoints = tuple(Symbol(f"{stem}_{state.name}") for state in model.states)
+    hamiltonian = Add(problem.cost, *(x * f for x, f in zip(adjoints, model.rhs, strict=True)))
+    sides = []
+    for equation in model.equations:
+        slope = (
+            S.One
+            if equation.p is None
+            else (equation.p - 1) * Abs(equation.state) ** (equation.p - 2)
+        )
+        sides.append(differentiate(hamiltonian, equation.state) / slope)
+    laws = []
+    for control in problem.bounds:
+        slope = differentiate(hamiltonian, control)
+        curvature = simplified(differentiate(slope, control))
+        quadratic = curvature != 0 and not curvature.has(control)
+        stationary = (
+            simplified(-substitute(slope, {control: S.Zero}) / curvature) if quadratic else None
+        )
+        laws.append(Law(control, slope, curvature, stationary))
+    return Conditions(adjoints, hamiltonian, tuple(sides), tuple(laws))

@@ -1,0 +1,140 @@
+"""The control problem on a fixed mesh, with the adjoint that is exact for that discretisation.
+
+The states are collocated at four Radau nodes in each step, so that z = z0 + C f(z, u) with a block
+lower triangular C for each row. The adjoint sweep solves with the transpose of that system.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seriesfrac.model.field import Array, Field
+from seriesfrac.model.integral_system import IntegralSystem
+from seriesfrac.model.jump import start_after_jump
+from seriesfrac.numerics.control.conditions import control_of
+from seriesfrac.numerics.memory import Memory
+from seriesfrac.numerics.panel import panel
+from seriesfrac.numerics.stepper import newton_change, newton_matrix
+
+_NODES = 4
+
+
+class Trajectory(NamedTuple):
+    """Controls at the mesh points, the unknowns at the nodes, and the cost."""
+
+    controls: Array
+    z: Array
+    cost: float
+
+
+def running_cost(system: IntegralSystem) -> Field:
+    """Return the integrand of the objective, as a function of the variables and the controls."""
+    problem = control_of(system.model)
+    return Field(system.model, [problem.cost], (*system.variables, *problem.bounds))
+
+
+def _integral_matrix(mesh: Array, theta: float) -> Array:
+    """Return the matrix of I^theta on nodal values."""
+    rule, steps = panel(_NODES), np.diff(mesh)
+    size, local = steps.size * _NODES, rule.fractional_weights(theta)
+    matrix = np.zeros((size, size))
+    memory = Memory(rule, theta, size, steps.min(), mesh[-1]) if theta < 1 else None
+    for index, step in enumerate(steps):
+        own = slice(index * _NODES, (index + 1) * _NODES)
+        if memory is None:
+            matrix[own.stop :, own] = step * rule.weights
+        else:
+            matrix[own] = memory.recall(step).T
+            memory.absorb(step, np.eye(size, _NODES, -own.start))
+        matrix[own, own] = step**theta * local
+    return matrix
+
+
+class Discretisation:
+    """The cost, and its gradient, as functions of the controls at the mesh points."""
+
+    def __init__(self, system: IntegralSystem, mesh: Array) -> None:
+        self.system, self.mesh, self.cost = system, mesh, running_cost(system)
+        rule, steps = panel(_NODES), np.diff(mesh)
+        self.nodes = rule.nodes
+        self.t = (mesh[:-1, None] + steps[:, None] * rule.nodes).ravel()
+        self.weights = (steps[:, None] * rule.weights).ravel()
+        self.mass = (np.append(steps, 0) + np.append(0, steps)) / 2
+        self.blocks = [slice(k * _NODES, (k + 1) * _NODES) for k in range(steps.size)]
+        forms = list(zip(system.a.tolist(), system.b.tolist(), system.theta.tolist(), strict=True))
+        matrices = {
+            (a, b, q): a * np.eye(self.t.size) + b * _integral_matrix(mesh, q)
+            for a, b, q in set(forms)
+        }
+        self.groups = [
+            ([i for i, own in enumerate(forms) if own == form], c) for form, c in matrices.items()
+        ]
+        self.local = np.array([[matrices[form][own, own] for form in forms] for own in self.blocks])
+
+    def at_nodes(self, controls: Array) -> Array:
+        """Interpolate controls linearly."""
+        lines = controls[:, :-1, None] * (1 - self.nodes) + controls[:, 1:, None] * self.nodes
+        return np.asarray(lines.reshape(len(controls), -1))
+
+    def forward(self, controls: Array, near: Trajectory | None = None) -> Trajectory | None:
+        """Solve for the states, starting Newton's method from a nearby trajectory if given."""
+        system, u = self.system, self.at_nodes(controls)
+        z, f, known = (
+            np.empty((system.size, self.t.size)),
+            np.empty((system.size, self.t.size)),
+            np.empty((system.size, _NODES)),
+        )
+        last = start_after_jump(system, controls[:, 0])
+        with np.errstate(all="ignore"):
+            for own, local in zip(self.blocks, self.local, strict=True):
+                for rows, matrix in self.groups:
+                    known[rows] = (
+                        system.start[rows, None] + f[rows, : own.start] @ matrix[own, : own.start].T
+                    )
+                guess = np.repeat(last[:, None], _NODES, axis=1)
+                if near is not None and own.start:
+                    guess += near.z[:, own] - near.z[:, own.start - 1 : own.start]
+                if (found := self._step(self.t[own], u[:, own], local, known, guess)) is None:
+                    return None
+                z[:, own], f[:, own] = found
+                last = z[:, own.stop - 1]
+            cost = float(self.cost(self.t, np.concatenate([system.states(z), u]))[0] @ self.weights)
+        return Trajectory(controls, z, cost) if np.isfinite(cost) else None
+
+    def _step(
+        self, t: Array, u: Array, local: Array, known: Array, z: Array
+    ) -> tuple[Array, Array] | None:
+        system = self.system
+        for _ in range(25):
+            f, jacobian = system.rhs(t, z, u), system.jacobian(t, z, u)[:, : system.size]
+            change = newton_change(local, jacobian, known + (local @ f[:, :, None])[:, :, 0] - z, z)
+            change = system.damped(z, change) if system.bent else change
+            z = z + change
+            # Convergence is quadratic, so what remains is at the level of rounding.
+            if (np.abs(change) <= 1e-7 * np.abs(z) + 1e-14 * np.abs(known).max()).all():
+                return z, f + (jacobian * change).sum(axis=1)
+        return None
+
+    def backward(self, path: Trajectory) -> tuple[Array, Array]:
+        """Return the gradient of the cost, and the adjoint at the nodes."""
+        system, size, u = self.system, self.system.size, self.at_nodes(path.controls)
+        with np.errstate(all="ignore"):
+            jacobian = system.jacobian(self.t, path.z, u)
+            slopes = self.cost.jacobian(self.t, np.concatenate([system.states(path.z), u]))[0]
+            slopes = np.nan_to_num(slopes, posinf=0, neginf=0) * self.weights
+            slopes[:size] *= system.state_slopes(path.z)
+        multipliers, adjoint = np.zeros((2, size, self.t.size))
+        for own, local in zip(self.blocks[::-1], self.local[::-1], strict=True):
+            for rows, matrix in self.groups:
+                adjoint[rows, own] = multipliers[rows, own.stop :] @ matrix[own.stop :, own]
+            by_states = jacobian[:, :size, own]
+            load = slopes[:size, own] + (by_states * adjoint[:, None, own]).sum(axis=0)
+            solved = np.linalg.solve(newton_matrix(local, by_states).T, load.ravel())
+            multipliers[:, own] = solved.reshape(size, _NODES)
+            adjoint[:, own] += (multipliers[:, None, own] @ local)[:, 0]
+        by_nodes = slopes[size:] + (jacobian[:, size:] * adjoint[:, None]).sum(axis=0)
+        by_nodes = by_nodes.reshape(len(u), -1, _NODES)
+        gradient = np.zeros_like(path.controls)
+        gradient[:, :-1] += by_nodes @ (1 - self.nodes)
+        gradient[:, 1:] += by_nodes @ self.nodes
+        return gradient, adjoint / self.weights

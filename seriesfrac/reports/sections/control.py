@@ -1,0 +1,158 @@
+"""The optimality system, and what the optimal control achieves."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from seriesfrac.algebra.latex import BREAK, bracket
+from seriesfrac.numerics.control.conditions import Law, conditions, control_of
+from seriesfrac.numerics.control.optimum import Optimum
+from seriesfrac.reports.document import Block, Heading, Paragraph, Table, equations, listed, literal
+from seriesfrac.reports.run_tables import settings_prose, settings_text
+from seriesfrac.reports.sections.notation import Notation
+
+Case = tuple[Mapping[str, str | float], Optimum]
+_MOST_COLUMNS = 5
+
+
+def conditions_section(tex: Notation) -> Iterator[Block]:
+    """Yield the Hamiltonian, the adjoint system and the control law."""
+    model, problem = tex.model, control_of(tex.model)
+    found, end, g = conditions(model), tex.inline(problem.horizon), tex.function
+    ranges = (
+        rf"${tex(low)} \le {tex(u)}(t) \le {tex(high)}$"
+        for u, (low, high) in problem.bounds.items()
+    )
+    yield Heading("Optimal control")
+    yield Paragraph(f"Subject to {listed(ranges)}, we minimise")
+    yield equations([(r"\mathcal{C}", rf"\int_0^{{{end}}} {bracket(tex(problem.cost))}\,dt")])
+    yield Paragraph(
+        f"With the adjoint variables {listed(f'${tex(x)}$' for x in found.adjoints)}, the "
+        "Hamiltonian is"
+    )
+    yield equations([(r"\mathcal{H}", tex(found.hamiltonian))])
+    tau = tex.dummy
+    integral = rf"\int_t^{{{end}}} ({tau} - t)^{{\theta - 1}} {g}({tau})\,d{tau}/\Gamma(\theta)"
+    divided = (
+        r", divided by $\Phi_p'$ of the state"
+        if any(e.p is not None for e in model.equations)
+        else ""
+    )
+    yield Paragraph(
+        r"The transpose of $\mathcal{J} = a + b\,\mathcal{I}^{\theta}$ is the right-sided integral "
+        rf"$\mathcal{{J}}^*[{g}] = a\,{g} + b {integral}$. Varying the integral form shows that "
+        rf"each adjoint is $\mathcal{{J}}^*$ of the derivative of $\mathcal{{H}}$ by its "
+        rf"state{divided}. "
+        r"With the right-sided derivative that undoes $\mathcal{J}^*$, this reads"
+    )
+    rows, ends = [], []
+    for equation, adjoint, side in zip(model.equations, found.adjoints, found.sides, strict=True):
+        order = tex.index(equation.order)
+        label = rf"{{}}^{{\mathrm{{{model.operator.label}}}}}_{{\,t}}D_{{{end}}}^{{{order}}}"
+        left = (
+            rf"-\frac{{d{tex(adjoint)}}}{{dt}}"
+            if equation.order == 1
+            else f"{label} {tex(adjoint)}"
+        )
+        rows.append((left, tex(side)))
+        ends += [f"{{{tex(adjoint)}}}{chr(39) * k}({end})" for k in range(len(equation.initial))]
+    yield equations(rows, ",")
+    jump = (
+        " As the states do at 0, the adjoints jump there: just before the end each equals $a$ "
+        "times its right side."
+        if model.operator.has_local_term and any(order != 1 for order in model.orders)
+        else ""
+    )
+    yield Paragraph(f"with the end condition ${f' {BREAK}= '.join(ends)} = 0$.{jump}")
+    for law in found.laws:
+        yield from _law(tex, law, *map(tex, problem.bounds[law.control]))
+
+
+def _law(tex: Notation, law: Law, low: str, high: str) -> Iterator[Block]:
+    u = tex(law.control)
+    slope = rf"\frac{{\partial\mathcal{{H}}}}{{\partial {u}}}"
+    if law.stationary is not None:
+        yield Paragraph(
+            rf"Provided ${tex(law.curvature)} > 0$, $\mathcal{{H}}$ is least over the range of "
+            rf"${u}$ at"
+        )
+        inner = rf"\max\bigl({low}, {BREAK}{tex(law.stationary)}\bigr)"
+        yield equations([(f"{{{u}}}^*", rf"\min\bigl({high}, {inner}\bigr)")])
+        return
+    inside = (
+        "Where it stays 0 the arc is singular."
+        if law.curvature == 0
+        else "Between the bounds it is 0."
+    )
+    yield Paragraph(
+        f"The optimal ${u}$ is ${low}$ where this is positive, and ${high}$ where it is "
+        f"negative. {inside}"
+    )
+    yield equations([(slope, tex(law.slope))])
+
+
+def results_section(tex: Notation, cases: Sequence[Case], *, figures: bool) -> Iterator[Block]:
+    """Yield the costs, and pictures of the states and controls."""
+
+    def label(settings: Mapping[str, str | float]) -> str:
+        return tex.pick(settings_prose(settings), settings_text(settings))
+
+    yield Heading("Costs")
+    varied = list(cases[0][0])
+    if len(varied) > 1:
+        for caption, name in (
+            ("without control", "uncontrolled_cost"),
+            ("with the optimal control", "cost"),
+        ):
+            yield from _grid(tex, cases, f"The cost {caption}.", name, label)
+    rows = tuple(
+        (
+            *([label(settings)] if varied else []),
+            *(f"${tex.number(x, 9)}$" for x in (found.uncontrolled_cost, found.cost)),
+            str(found.iterations),
+            f"${tex.number(found.residual, 2)}$" + ("" if found.converged else " (not converged)"),
+        )
+        for settings, found in cases
+    )
+    header = (*(["Case"] if varied else []), "No control", "Optimal", "Iterations", "Residual")
+    yield Table(
+        "Costs by the reference solver, and the sweep's optimality residual.",
+        header,
+        rows,
+        "l" * bool(varied) + "rrrr",
+    )
+    for kind in ("notes", "warnings"):
+        for message in dict.fromkeys(m for _, found in cases for m in getattr(found, kind)):
+            where = [
+                label(settings) for settings, found in cases if message in getattr(found, kind)
+            ]
+            prefix = f"For {'; '.join(where)}: " if len(where) < len(cases) else ""
+            yield Paragraph(prefix + literal(message), warning=kind == "warnings")
+    if figures:
+        from seriesfrac.reports.plots import figure
+
+        yield figure("optimum", "The states and controls at the optimum.", control_chart(cases))
+
+
+def _grid(
+    tex: Notation, cases: Sequence[Case], caption: str, name: str, label: Any
+) -> Iterator[Table]:
+    """Lay costs out as papers do: one setting across, and the others down."""
+    across = next(iter(cases[0][0]))
+    cells: dict[str, dict[str, str]] = {}
+    for settings, found in cases:
+        down = label({key: value for key, value in settings.items() if key != across})
+        cells.setdefault(down, {})[label({across: settings[across]})] = (
+            f"${tex.number(getattr(found, name), 7)}$"
+        )
+    heads = list(next(iter(cells.values())))
+    for start in range(0, len(heads), _MOST_COLUMNS):
+        shown = heads[start : start + _MOST_COLUMNS]
+        rows = tuple((down, *(row[head] for head in shown)) for down, row in cells.items())
+        yield Table(caption, ("", *shown), rows, "l" + "r" * len(shown))
+
+
+def control_chart(cases: Sequence[Case]) -> Any:
+    """Return the picture of the states and controls."""
+    from seriesfrac.reports.plots import control_plot
+
+    return control_plot([(settings_prose(settings), found) for settings, found in cases])
