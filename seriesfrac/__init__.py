@@ -35,6 +35,9 @@ _HOMES = {
     "Optimum": "numerics.control.optimum",
     "optimize": "numerics.control.optimum",
     "adomian_polynomials": "series.polynomials",
+    "Audit": "claims.findings",
+    "Finding": "claims.findings",
+    "verify": "claims.audit",
 }
 __all__ = list(_HOMES)
 __version__ = "0.1.0"

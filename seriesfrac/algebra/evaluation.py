@@ -42,9 +42,12 @@ class Arithmetic(ABC):
             return self.rational(Rational(expr))
         if expr.is_Symbol:
             raise InputError(f"'{expr.name}' has no value. Give it one under [parameters].")
+        return self.combined(expr, [self.value(argument) for argument in expr.args])
+
+    def combined(self, expr: Expr, arguments: list[Any]) -> Any:
+        """Apply the outermost operation of `expr` to these values of its arguments."""
         if expr.is_Pow and expr.exp.is_Integer:
-            return self.value(expr.base) ** int(expr.exp)
-        arguments = [self.value(argument) for argument in expr.args]
+            return arguments[0] ** int(expr.exp)
         if expr.is_Add or expr.is_Mul:
             return reduce(add if expr.is_Add else mul, arguments)
         return self.call(type(expr).__name__, *arguments)

@@ -60,6 +60,8 @@ class Ratio:
 class Fractions(Arithmetic):
     """Converts expressions to ratios and back. Whatever is not rational becomes a generator."""
 
+    highest_degree = 400
+
     def __init__(self, generators: int, largest: int) -> None:
         super().__init__({})
         self.ring = Polynomials(generators)
@@ -71,7 +73,8 @@ class Fractions(Arithmetic):
         """Charge for polynomials that are about to be reduced or factored."""
         for polynomial in polynomials:
             self.budget -= len(polynomial)
-            if len(polynomial) > self.largest or self.budget < 0 or polynomial.total_degree() > 400:
+            too_high = polynomial.total_degree() > self.highest_degree
+            if len(polynomial) > self.largest or self.budget < 0 or too_high:
                 raise BudgetSpentError
 
     def times(self, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
@@ -83,6 +86,8 @@ class Fractions(Arithmetic):
 
     def power(self, base: fmpq_mpoly, exponent: int) -> fmpq_mpoly:
         """Raise a polynomial to a power within the budget."""
+        if len(base) == 1 and not base.is_constant():
+            return base**exponent
         result = self.unit
         for _ in range(exponent):
             result = self.times(result, base)

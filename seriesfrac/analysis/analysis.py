@@ -86,6 +86,11 @@ class Analysis:
         return () if self._is_forced else self._finder.find()
 
     @property
+    def is_complete(self) -> bool:
+        """Whether `equilibria` comes from elimination, and not from a search that can miss some."""
+        return bool(self.equilibria) and self._finder.complete
+
+    @property
     def names(self) -> FrozenMap[Symbol, Expr]:
         """The short names in formulas: the outflow rates, and R0 or one number for each block."""
         return FrozenMap({**self._setting.outflows, **self._finder.thresholds})

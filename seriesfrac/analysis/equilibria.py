@@ -22,6 +22,7 @@ class Equilibrium:
 
     `formulas` may use the names in Analysis.names, the free states, and a state in `polynomials`,
     which is then a root of its polynomial. `values` is None for a state that has no single value.
+    The formulas hold for all parameters if `general`, and else at the model's values.
     """
 
     kind: str
@@ -31,6 +32,7 @@ class Equilibrium:
     values: FrozenMap[Symbol, float | None]
     feasible: bool | None
     stability: Stability
+    general: bool = True
 
     @property
     def stable(self) -> bool | None:
@@ -43,6 +45,7 @@ class EquilibriumFinder:
 
     def __init__(self, setting: Setting, found: Reproduction | None) -> None:
         self.setting, self.notes = setting, list[str]()
+        self.complete = True
         radii = found.radii if found and not found.open_states else ()
         labels = ["R0"] if len(radii) == 1 else [f"R0_{k + 1}" for k in range(len(radii))]
         self.thresholds = {
@@ -78,6 +81,7 @@ class EquilibriumFinder:
             setting, setting.states, list(setting.flows.items()), self._write, self.thresholds
         )
         states = search.run()
+        self.complete = search.complete
         if not search.complete:
             self.notes.append(
                 "The equilibria have no closed form within the budget. "
@@ -155,5 +159,12 @@ class EquilibriumFinder:
             verdict = stability(self.setting.model, self._jacobian, state.point)
         kind = self._kind(state.point)
         return Equilibrium(
-            kind, formulas, polynomials, state.free, FrozenMap(values), feasible, verdict
+            kind,
+            formulas,
+            polynomials,
+            state.free,
+            FrozenMap(values),
+            feasible,
+            verdict,
+            state.general,
         )

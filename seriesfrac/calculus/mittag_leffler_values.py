@@ -31,9 +31,9 @@ def _taylor(alpha: arb, beta: arb, z: acb) -> acb:
     total, size, previous = acb(0), arb(0), arb(0)
     negligible = arb(2) ** -ctx.prec
     for k in range(_MOST_TERMS):
-        term = z**k * (alpha * k + beta).rgamma()
-        total += term
-        bound = z.abs_upper() ** k * (alpha * k + beta).rgamma().abs_upper()
+        weight = (alpha * k + beta).rgamma()
+        total += z**k * weight
+        bound = z.abs_upper() ** k * weight.abs_upper()
         size = max(size, bound.mid())
         # Gamma is log-convex, so from here the terms fall at least as fast as this ratio.
         if alpha * (k - 1) + beta > 0 and bound < previous and bound < negligible * size:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from seriesfrac import __version__, progress
-from seriesfrac.cli import analyze, derive, evaluate, examples, optimize
+from seriesfrac.cli import analyze, derive, evaluate, examples, optimize, verify
 from seriesfrac.cli.progress_bar import ProgressBar
 from seriesfrac.errors import SeriesfracError
 
@@ -23,6 +23,7 @@ for _command in (
     derive.derive,
     evaluate.evaluate,
     analyze.analyze,
+    verify.verify,
     optimize.optimize,
     examples.examples,
 ):

@@ -13,7 +13,7 @@ from seriesfrac.errors import InputError, LimitError, ModelError, choose, sugges
 from seriesfrac.model.files import read_source, source_of
 from seriesfrac.model.grammar import parse, parse_plain
 from seriesfrac.model.model import Model
-from seriesfrac.model.names import Scope, key, read_name
+from seriesfrac.model.names import Scope, read_name
 from seriesfrac.model.notation import WORD, plain_notation
 from seriesfrac.model.parts import initial_name
 from seriesfrac.model.scanner import FUNCTIONS, words
@@ -71,18 +71,12 @@ class _Reader:
 
     def _named(self, table: str, within: dict[str, Entry] | None = None) -> dict[str, Entry]:
         """Return the entries of a table whose keys are the user's names."""
-        fields, found = self.fields if within is None else within, dict[str, Entry]()
-        keys = set()
-        for entry in fields[table].items() if table in fields else ():
+        fields = self.fields if within is None else within
+        found = fields[table].named_items() if table in fields else {}
+        for entry in found.values():
             misplaced = entry.key.lower() in ("equations", "operator", "transform", "infected")
             if misplaced or entry.key.lower() in ("title", "normalization"):
                 raise entry.error(f"'{entry.key}' belongs above the first [table]. Move it up.")
-            with entry.place.blamed():
-                name = read_name(re.sub(r"\(0\)$", "", entry.key.strip()))
-            if key(name) in keys:
-                raise entry.error(f"'{name}' is given twice, in two spellings. Keep one.")
-            found[name] = entry
-            keys.add(key(name))
         return found
 
     def model(self) -> Model:

@@ -158,8 +158,25 @@ class Scanner:
             return self._with_pi(pieces, token.start), index + 1
         names = self._names(word, token.start)
         if arguments is None:
-            return names, index + 1
+            return self._before_power(names, index)
         return self._before_bracket(names, arguments, index)
+
+    def _before_power(self, names: list[Lexeme], index: int) -> tuple[list[Lexeme], int]:
+        """Read `S^2(t)` and `B^2(alpha)`, where the argument follows the exponent."""
+        last = self.closing.get(index + 2, index + 2)
+        following = [token.value for token in self.raw[last + 1 : last + 4]]
+        if following[::2] == ["(", ")"] and self.raw[index + 1].value == "^":
+            exponent = self.raw[index + 2 : last + 1]
+            simple = [t.kind for t in exponent if t.kind not in ("OPEN", "CLOSE")] == ["NUMBER"]
+            if simple and self._is_own_argument(names[-1].value, following[1]):
+                return [*names, self.raw[index + 1], *exponent], last + 4
+        return names, index + 1
+
+    def _is_own_argument(self, function: Any, word: str) -> bool:
+        scope = self.scope
+        argument = scope.meaning(word) if scope.knows(word) else None
+        of_order = function in scope.functions_of_order and argument in scope.orders
+        return of_order or (function in scope.functions_of_time and argument == TIME)
 
     def _with_pi(self, pieces: list[str], start: int) -> list[Lexeme]:
         """Read a word that holds pi, which is the number unless the file declares it."""
@@ -213,9 +230,7 @@ class Scanner:
             return names, index + 1
         used = [scope.meaning(t.value) for t in inside if t.kind == "WORD" and scope.knows(t.value)]
         alone = used[0] if len(inside) == 1 and used else None
-        if last in scope.functions_of_time and alone == TIME:
-            return names, after
-        if last in scope.functions_of_order and alone in scope.orders:
+        if len(inside) == 1 and self._is_own_argument(last, inside[0].value):
             return names, after
         if last in scope.states and [t.value for t in inside] == ["0"]:
             return [*names[:-1], names[-1]._replace(value=scope.states[last])], after

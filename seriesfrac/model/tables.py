@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seriesfrac.errors import InputError, suggestion
+from seriesfrac.model.names import key, read_name
 from seriesfrac.model.source import Source, Text
 from seriesfrac.model.toml_text import parse_toml
 
@@ -43,11 +44,23 @@ class Entry:
             raise self.error(
                 f"'{self.key}' must be a table: [{self.key}], then name = value lines."
             )
-        for key, value in self.value.items():
-            pattern = rf"(?:^|[{{,\[.])[ \t]*[\"']?({re.escape(key)})[\"']?[ \t]*[=\].]"
+        for name, value in self.value.items():
+            pattern = rf"(?:^|[{{,\[.])[ \t]*[\"']?({re.escape(name)})[\"']?[ \t]*[=\].]"
             yield Entry(
-                key, value, self._located(pattern) if len(self.value) < 2000 else self.place
+                name, value, self._located(pattern) if len(self.value) < 2000 else self.place
             )
+
+    def named_items(self) -> dict[str, "Entry"]:
+        """Return the entries of a table whose keys are the user's names, in any notation."""
+        found, keys = {}, set()
+        for entry in self.items():
+            with entry.place.blamed():
+                name = read_name(re.sub(r"\(0\)$", "", entry.key.strip()))
+            if key(name) in keys:
+                raise entry.error(f"'{name}' is given twice, in two spellings. Keep one.")
+            found[name] = entry
+            keys.add(key(name))
+        return found
 
     def fields(self, allowed: Iterable[str]) -> dict[str, "Entry"]:
         """Return the entries of a table with fixed keys, which may be in any letter case."""

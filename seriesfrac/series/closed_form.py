@@ -200,7 +200,7 @@ class LinearSolver:
             if known and z.has(TIME) and not self._vanishes(z.xreplace({TIME: S.One})):
                 total = total.xreplace({function: (lower - 1 / gamma(shift - theta)) / z})
         gathered: dict[Expr, Expr] = {}
-        for weight, function in _by_time(total):
+        for weight, function in by_time(total):
             function = sp.powsimp(function, combine="exp")
             gathered[function] = gathered.get(function, S.Zero) + weight
         return Add(*(_short(weight) * function for function, weight in gathered.items()))
@@ -213,13 +213,13 @@ def _short(weight: Expr) -> Expr:
     return min(sp.factor(weight) if weight.count_ops() < 300 else weight, weight, key=sp.count_ops)
 
 
-def _by_time(expr: Expr) -> list[tuple[Expr, Expr]]:
+def by_time(expr: Expr) -> list[tuple[Expr, Expr]]:
     """Multiply out the sums that hold t, into pairs of a constant and a function of t."""
     if not expr.has(TIME):
         return [(expr, S.One)]
     if expr.is_Add:
-        return [pair for addend in expr.args for pair in _by_time(addend)]
+        return [pair for addend in expr.args for pair in by_time(addend)]
     pairs = [(S.One, S.One if expr.is_Mul else expr)]
     for factor in expr.args if expr.is_Mul else ():
-        pairs = [(c * d, f * g) for c, f in pairs for d, g in _by_time(factor)]
+        pairs = [(c * d, f * g) for c, f in pairs for d, g in by_time(factor)]
     return pairs

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from itertools import count
 
-from sympy import Abs, Add, Expr, Mul, S, Symbol, exp, log, sign
+from sympy import Abs, Add, Expr, Mul, S, Symbol, exp, log, preorder_traversal, sign
 
 from seriesfrac.algebra.exact import is_real
 from seriesfrac.algebra.text import plain
@@ -22,6 +22,16 @@ def time_exponent(expr: Expr, varying: set[Symbol]) -> Expr | None:
         inner = time_exponent(expr.base, varying)
         return None if inner is None else inner * expr.exp
     return None
+
+
+def time_exponents(expr: Expr, varying: set[Symbol]) -> list[Expr]:
+    """Return the exponent of each power of t in an expression."""
+    found, parts = [], preorder_traversal(expr)
+    for part in parts:
+        if (exponent := time_exponent(part, varying)) is not None:
+            found.append(exponent)
+            parts.skip()
+    return found
 
 
 def split_time_powers(expr: Expr, varying: set[Symbol]) -> Expr:

@@ -77,16 +77,22 @@ def _total(space: Space, elements: list[Element]) -> Element:
     return space.combine((None, element) for element in elements)
 
 
-def adomian(problem: Problem, space: Space, count: int) -> Terms:
-    """Return the terms of y_0 = y(0), y_(n+1) = J[A_n]. A source may move into y_0."""
-    system, rows = System(problem, space), problem.rows
+def adomian_start(system: System) -> list[Node]:
+    """Set term 0, into which a source may move. Return the right sides of the recursion."""
+    space, rows, sides = system.space, system.problem.rows, system.sides
     start = [system.initial_data(row) for row in rows]
-    sides = system.sides
-    if problem.model.source == "zeroth":
+    if system.problem.model.source == "zeroth":
         sides = [system.graph.node(row.rhs - row.source) for row in rows]
         for row, addends in zip(rows, start, strict=True):
             addends.append(space.integrate(system.graph.node(row.source)[0], row.form))
     system.append([_total(space, addends) for addends in start])
+    return sides
+
+
+def adomian(problem: Problem, space: Space, count: int) -> Terms:
+    """Return the terms of y_0 = y(0), y_(n+1) = J[A_n]."""
+    system, rows = System(problem, space), problem.rows
+    sides = adomian_start(system)
     for n in range(count - 1):
         progress.report("Series terms", (n / count) ** 3)
         system.append([space.integrate(f[n], row.form) for f, row in zip(sides, rows, strict=True)])

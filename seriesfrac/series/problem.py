@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from sympy import Abs, Add, Expr, Mul, S, Symbol, preorder_traversal
+from sympy import Abs, Add, Expr, Mul, S, Symbol
 
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.text import plain
@@ -15,7 +15,7 @@ from seriesfrac.model.model import Model, free_stems
 from seriesfrac.model.parts import Equation, written_out
 from seriesfrac.series.analyticity import check_analytic
 from seriesfrac.series.exponents import Lattice
-from seriesfrac.series.graph import split_time_powers, time_exponent
+from seriesfrac.series.graph import split_time_powers, time_exponents
 
 
 @dataclass(frozen=True)
@@ -110,12 +110,7 @@ class Problem:
     def time_exponents(self) -> list[Expr]:
         """The exponents of t in the right sides and in the initial data."""
         found = [S.One for row in self.rows if len(row.initial) > 1]
-        for row in self.rows:
-            parts = preorder_traversal(row.rhs)
-            for part in parts:
-                if (exponent := time_exponent(part, self.varying)) is not None:
-                    found.append(exponent)
-                    parts.skip()
+        found += [e for row in self.rows for e in time_exponents(row.rhs, self.varying)]
         return list(dict.fromkeys(found))
 
     @cached_property

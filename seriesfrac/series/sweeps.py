@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Rational, Symbol
 
+from seriesfrac.algebra.doubles import array_function
 from seriesfrac.algebra.evaluation import Arithmetic
-from seriesfrac.calculus.mittag_leffler_values import array_value
 from seriesfrac.series.numbers import Recipe, summed
 from seriesfrac.series.power_sums import Array, Powers
 from seriesfrac.series.rings import ARGUMENT, Ring
@@ -49,24 +49,6 @@ def _through(function: Callable[..., Any], *arguments: Rounded) -> Rounded:
     return Rounded(result, error)
 
 
-def _function(name: str) -> Callable[..., Any]:
-    if name in ("gamma", "polygamma", "poch"):
-        from scipy import special
-
-        return getattr(special, name)  # type: ignore[no-any-return]
-    others: dict[str, Callable[..., Any]] = {
-        "Pow": np.power,
-        "Abs": np.abs,
-        "sign": lambda x: np.where(x == 0, np.nan, np.sign(x)),
-        "Max": lambda *values: np.maximum.reduce(np.broadcast_arrays(*values)),
-        "Pi": lambda: np.pi,
-        "Exp1": lambda: np.e,
-        "EulerGamma": lambda: np.euler_gamma,
-        "MittagLeffler": array_value,
-    }
-    return others.get(name) or getattr(np, name, lambda *_: np.nan)
-
-
 class SweepRing(Ring, Arithmetic):
     """Coefficients that are arrays over the parameter sets."""
 
@@ -80,7 +62,7 @@ class SweepRing(Ring, Arithmetic):
 
     def call(self, name: str, *arguments: Any) -> Rounded:
         """Apply a function by its SymPy name."""
-        return _through(_function(name), *arguments)
+        return _through(array_function(name), *arguments)
 
     def _compute(self, expr: Expr) -> Any:
         return self.value(self.formulas[expr]) if expr in self.formulas else super()._compute(expr)

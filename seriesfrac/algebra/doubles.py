@@ -1,0 +1,42 @@
+"""Expressions evaluated over arrays of doubles."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from sympy import Rational
+
+from seriesfrac.algebra.evaluation import Arithmetic
+from seriesfrac.calculus.mittag_leffler_values import array_value
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "Pow": np.power,
+    "Abs": np.abs,
+    "sign": lambda x: np.where(x == 0, np.nan, np.sign(x)),
+    "Max": lambda *values: np.maximum.reduce(np.broadcast_arrays(*values)),
+    "Pi": lambda: np.pi,
+    "Exp1": lambda: np.e,
+    "EulerGamma": lambda: np.euler_gamma,
+    "MittagLeffler": array_value,
+}
+
+
+def array_function(name: str) -> Callable[..., Any]:
+    """Return the array form of a SymPy function. One that has none gives NaN."""
+    if name in ("gamma", "polygamma", "poch"):
+        from scipy import special
+
+        return getattr(special, name)  # type: ignore[no-any-return]
+    return _FUNCTIONS.get(name) or getattr(np, name, lambda *_: np.nan)
+
+
+class Doubles(Arithmetic):
+    """Plain floating point, for screening many candidates at once."""
+
+    def rational(self, number: Rational) -> Any:
+        """Round an exact number."""
+        return np.float64(float(number))
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        """Apply a function by its SymPy name."""
+        return array_function(name)(*arguments)

@@ -1,0 +1,71 @@
+"""Other valid ways to split the infected equations into new infections and transfers."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import combinations, islice
+from typing import NamedTuple
+
+import numpy as np
+from sympy import Add, Expr, Matrix, Max, Symbol
+
+from seriesfrac.algebra.rational import BudgetSpentError, with_fractions
+from seriesfrac.analysis.next_generation import spectral_radii
+from seriesfrac.analysis.reproduction import Reproduction
+from seriesfrac.model.field import Array
+
+_MOST_SPLITS = 4096
+
+
+class Gain(NamedTuple):
+    """A positive addend of F - V: the rate at which state `column` feeds state `row`."""
+
+    row: int
+    column: int
+    rate: Expr
+    is_new: bool
+
+
+def gains(found: Reproduction) -> list[Gain]:
+    """Return every addend that may be counted as a new infection."""
+    setting = found.setting
+    return [
+        Gain(i, j, addend, is_new)
+        for matrix, is_new in ((found.F, True), (-found.V, False))
+        for (i, j), entry in sorted(matrix.todok().items())
+        for addend in Add.make_args(entry)
+        if not setting.is_negative(addend)
+    ]
+
+
+def moves(found: Reproduction) -> Iterator[tuple[Gain, ...]]:
+    """Yield sets of gains to count on the other side, smallest first."""
+    own = gains(found)
+    subsets = (moved for size in range(1, len(own) + 1) for moved in combinations(own, size))
+    return islice(subsets, _MOST_SPLITS)
+
+
+def is_valid(new: Array, transfer: Array) -> bool:
+    """Whether F is not negative and V a nonsingular M-matrix, which makes 1 the threshold."""
+    if not (np.isfinite(transfer).all() and new.min() > -1e-12 * np.abs(new).max() < 0):
+        return False
+    return bool(np.linalg.eigvals(transfer).real.min() > 1e-12 * np.abs(transfer).max())
+
+
+def moved_r0(found: Reproduction, moved: tuple[Gain, ...]) -> Expr | None:
+    """Return the reproduction number of the other split, if it has a closed form."""
+    setting, change = found.setting, Matrix.zeros(*found.F.shape)
+    for gain in moved:
+        change[gain.row, gain.column] += -gain.rate if gain.is_new else gain.rate
+    new, transfer = (found.F + change).tolist(), (found.V + change).tolist()
+    with suppress(BudgetSpentError, ZeroDivisionError):
+        radii = with_fractions(
+            lambda field: spectral_radii(field, new, transfer, setting.is_negative),
+            setting.generators,
+        )
+        return Max(*map(setting.in_full, radii), evaluate=False)
+    return None
+
+
+def flow_of(gain: Gain, infected: tuple[Symbol, ...]) -> Expr:
+    """Return a gain as the term of the linearised equation that it stands for."""
+    return gain.rate * infected[gain.column]

@@ -1,0 +1,98 @@
+"""`verify`, which checks every claim of a file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sympy import Expr, Float, Rational, Symbol
+
+from seriesfrac import progress
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.rational import BudgetSpentError
+from seriesfrac.claims.claim import Claim
+from seriesfrac.claims.cost_claims import check_cost
+from seriesfrac.claims.equilibrium_claims import check_equilibrium
+from seriesfrac.claims.findings import UNDECIDED, Audit, Finding
+from seriesfrac.claims.r0_claims import check_r0
+from seriesfrac.claims.reader import ClaimsFile
+from seriesfrac.claims.series_claims import check_adomian, check_terms, check_transform
+from seriesfrac.claims.solution_claims import check_solution
+from seriesfrac.claims.table_claims import check_table
+from seriesfrac.errors import SeriesfracError
+from seriesfrac.frozen import FrozenMap
+from seriesfrac.resources import find_input
+
+_CHECKS: dict[str, tuple[Callable[[Claim], Finding], str]] = {
+    "term": (check_terms, "term of the series"),
+    "sum": (check_terms, "sum of terms"),
+    "adomian": (check_adomian, "Adomian polynomial"),
+    "transform": (check_transform, "transform of the derivative"),
+    "r0": (check_r0, "reproduction number"),
+    "equilibrium": (check_equilibrium, "equilibrium"),
+    "solution": (check_solution, "exact solution"),
+    "table": (check_table, "table"),
+    "cost": (check_cost, "cost"),
+}
+
+
+def _readable(formula: Expr, claim: Claim) -> Expr:
+    """Write the fractions in a numeric claim as decimals."""
+    if not claim.frame.numeric or tree_size(formula) > 5000:
+        return formula
+    return formula.xreplace({x: Float(x, 10) for x in formula.atoms(Rational) if x.q > 1})
+
+
+def _checked(claim: Claim) -> Finding:
+    """One claim that cannot be checked does not cost the others their verdicts."""
+    check, subject = _CHECKS[claim.kind]
+    try:
+        finding = check(claim)
+    except SeriesfracError as error:
+        finding = Finding(UNDECIDED, str(error))
+    except (BudgetSpentError, RecursionError):
+        finding = Finding(UNDECIDED, "The formulas are too large to compare.")
+    only = next(iter(finding.correct), "printed")
+    settings = (
+        f"{s} = {float(v):g}"
+        for s in sorted(claim.frame.stated, key=str)
+        if (v := claim.model.values[s]).is_number
+    )
+    return replace(
+        finding,
+        id=claim.id,
+        kind=claim.kind,
+        where=claim.where,
+        subject=", ".join((finding.subject or subject, *claim.variations, *settings)),
+        printed=FrozenMap((name or only, formula) for name, formula in claim.written.items()),
+        shown=FrozenMap(
+            (name, _readable(f, claim)) for name, f in (finding.shown or finding.correct).items()
+        ),
+        notes=(*claim.notes, *finding.notes),
+    )
+
+
+def verify(
+    path: str | Path,
+    *,
+    values: Mapping[str, Any] | None = None,
+    operator: str | None = None,
+    transform: str | None = None,
+    normalization: Any = None,
+) -> Audit:
+    """Check a claims file, or the bundled one of this name. The options change its model."""
+    changes = {"operator": operator, "transform": transform, "normalization": normalization}
+    file = ClaimsFile(find_input(path, "claims.toml"), {**changes, "values": values or {}})
+    findings = []
+    for index, claim in enumerate(file.claims):
+        with progress.part("Verifying", index, len(file.claims)):
+            findings.append(_checked(claim))
+    return Audit(
+        file.model,
+        file.source,
+        file.remarks,
+        tuple(findings),
+        FrozenMap((Symbol(name), formula) for name, formula in file.used.items()),
+        tuple(dict.fromkeys(file.notes)),
+        tuple(dict.fromkeys(file.inputs)),
+    )

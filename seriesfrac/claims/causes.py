@@ -1,0 +1,216 @@
+"""Names the slip behind a difference, if redoing the work with it gives the printed result."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from math import prod
+from typing import NamedTuple
+
+from flint import arb, ctx
+from sympy import Expr, S, Symbol
+
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.exact import substitute
+from seriesfrac.algebra.text import plain
+from seriesfrac.claims import addends, parameter_search
+from seriesfrac.claims.comparison import EXACT, agreement
+from seriesfrac.claims.findings import Part
+from seriesfrac.claims.frame import Frame, Point
+from seriesfrac.claims.parameter_search import Candidate, Observation
+from seriesfrac.errors import SeriesfracError
+
+# Among many candidates one may match a short decimal by luck. These bound the odds of that.
+_LUCK = 0.25
+LUCK_OF_A_VALUE = 0.05
+_MOST_CHECKED = 20
+_BITS = 200
+
+
+class Explanation(NamedTuple):
+    """A cause, the slip in words, and any parameter values that it involves."""
+
+    cause: str
+    text: str
+    values: tuple[tuple[str, float], ...] = ()
+    part: Part | None = None
+
+    @classmethod
+    def of(cls, cause: str, slip: str) -> "Explanation":
+        """Return the explanation by a slip, which is worded as a condition."""
+        return cls(cause, f"The printed result follows if {slip}.")
+
+
+class Attempt(NamedTuple):
+    """The result of the work redone with a slip."""
+
+    cause: str
+    text: str
+    result: Expr
+
+
+class Diagnosis:
+    """Compares results with what is printed: one formula, or one number at each of some times."""
+
+    def __init__(self, frame: Frame, printed: Sequence[tuple[Expr, Point]], correct: Expr) -> None:
+        self.frame, self.correct = frame, correct
+        self.printed = [(frame.put(formula), at) for formula, at in printed]
+        self.point = next(islice(frame.points(), 1, None))
+        with ctx.workprec(_BITS):
+            arithmetics = [frame.balls(self.point | at) for _, at in printed]
+            pairs = zip(arithmetics, self.printed, strict=True)
+            values = [(balls.value(p), balls.value(correct)) for balls, (p, _) in pairs]
+            self.shares = [_share(*pair) for pair in values]
+        worst = self.shares.index(min(self.shares))
+        self.worst = self.printed[worst][0]
+        self.place = self.point | printed[worst][1]
+        self.balls, self.target = arithmetics[worst], values[worst][0]
+
+    def reproduces(self, result: Expr, rivals: float = 1, luck: float = _LUCK) -> bool:
+        """Whether a result is what is printed, and not by luck among so many rivals."""
+        frame = self.frame
+        with ctx.workprec(_BITS):
+            if not addends.may_equal(self.balls.value(result), self.target):
+                return False
+        known = frame.put(result)
+        pairs = {str(k): (p, substitute(known, at)) for k, (p, at) in enumerate(self.printed)}
+        how = agreement(pairs, frame)
+        return (how == EXACT and luck == _LUCK) or (bool(how) and rivals * prod(self.shares) < luck)
+
+    def may_reproduce(self, result: Expr, values: Point) -> bool:
+        """Screen a result whose further symbols have these values, without putting them in."""
+        with ctx.workprec(_BITS):
+            return addends.may_equal(
+                self.frame.balls(self.place | values).value(result), self.target
+            )
+
+    def among(self, attempts: Iterable[Attempt], rivals: float = 1) -> Explanation | None:
+        """Return the first attempt that reproduces the printed result."""
+        with suppress(SeriesfracError):
+            for cause, text, result in attempts:
+                if self.reproduces(result, rivals):
+                    return Explanation.of(cause, text)
+        return None
+
+    @cached_property
+    def _factors(self) -> list[tuple[Expr, arb]]:
+        found = addends.factors(self.correct, *(formula for formula, _ in self.printed[:1]))
+        rates = [s for s in self.frame.model.needed if s not in found]
+        usable = (f for f in (*found, *rates) if not f.has(*self.frame.decimals))
+        return [(f**power, self.balls.value(f) ** power) for f in usable for power in (1, -1)]
+
+    def _changes(self, addend: Expr, cause: str) -> list[tuple[Expr | int, arb]]:
+        """Return the factors to try on an addend. A 2 in front may be lacking too."""
+        if cause == "sign":
+            return [(-1, arb(-1))]
+        weight, rest = addend.as_coeff_Mul()
+        if abs(weight.p) == 1 or rest == 1:
+            return self._factors
+        return [*self._factors, (1 / abs(weight), 1 / abs(self.balls.value(weight)))]
+
+    def _screened(
+        self, expr: Expr, cause: str, target: Expr
+    ) -> tuple[list[tuple[addends.Site, Expr]], int]:
+        """Return the changes of one addend that may turn `expr` into `target`, out of how many."""
+        close, count = [], 0
+        with ctx.workprec(_BITS):
+            for site in addends.sites(expr, self.balls, self.frame.order_symbols):
+                changes = self._changes(site.addend, cause)
+                passes, count = (
+                    site.test(self.balls, self.balls.value(target)),
+                    count + len(changes),
+                )
+                close += [(site, S(change)) for change, value in changes if passes(value)]
+        return close[:_MOST_CHECKED], count
+
+    def in_correct(self, cause: str) -> Explanation | None:
+        """Change one addend of the correct formula, in each way of writing it."""
+        for form in self._forms:
+            close, rivals = self._screened(form, cause, self.worst)
+            for site, change in close:
+                if self.reproduces(site.formula(site.addend * change), rivals):
+                    return _explained(cause, site.addend, change)
+        return None
+
+    @cached_property
+    def _forms(self) -> list[Expr]:
+        rates = set(self.frame.model.constants) - self.frame.order_symbols
+        return list(addends.forms(self.correct, rates))
+
+    def in_printed(self, cause: str) -> Explanation | None:
+        """Mend one addend of the printed formula."""
+        frame, (printed, at) = self.frame, self.printed[0]
+        if at or (frame.decimals and cause != "sign"):
+            return None
+        close, rivals = self._screened(printed, cause, self.correct)
+        for site, change in (pair for pair in close if cause == "sign" or pair[1].free_symbols):
+            mended = frame.put(site.formula(site.addend * change))
+            how = agreement({"": (mended, frame.put(self.correct))}, frame)
+            if how == EXACT or (how and rivals * prod(self.shares) < _LUCK):
+                return _explained(cause, frame.for_reading(site.addend * change), 1 / change)
+        return None
+
+    def by_addend(self) -> Explanation | None:
+        """Look for one addend with the wrong sign, then for one with a wrong factor."""
+        steps = (self.in_correct, self.in_printed)
+        found = (step(cause) for cause in ("sign", "factor-missing") for step in steps)
+        return next(filter(None, found), None)
+
+    def by_parameter(self) -> Explanation | None:
+        """Look for another value of one parameter that the printed result does not name."""
+        frame, correct = self.frame, substitute(self.correct, self.frame.tied)
+        if tree_size(correct) > 200_000:
+            return None
+        named = set().union(*(formula.free_symbols for formula, _ in self.printed))
+        free = correct.free_symbols - named
+        parameters = [s for s in frame.model.constants if s in free]
+        observations = [Observation(formula, correct, at) for formula, at in self.printed[::-1]]
+
+        def holds(candidate: Candidate) -> bool:
+            result = substitute(correct, {candidate.parameter: candidate.value})
+            # In a formula, a parameter that is 0 is a lost addend rather than another value.
+            rivals, plausible = candidate.rivals * len(parameters), frame.numeric or candidate.value
+            return bool(plausible) and self.reproduces(result, rivals, LUCK_OF_A_VALUE)
+
+        return other_value(observations, frame, parameters, holds)
+
+
+def other_value(
+    observations: Sequence[Observation],
+    frame: Frame,
+    parameters: Sequence[Symbol],
+    holds: Callable[[Candidate], bool],
+) -> Explanation | None:
+    """Return each parameter value that fits the observations and for which the claim `holds`."""
+    point = next(islice(frame.points(), 1, None))
+    found: dict[str, float] = {}
+    for candidate in parameter_search.candidates(observations, frame, point, parameters):
+        with suppress(SeriesfracError):
+            if candidate.parameter.name not in found and holds(candidate):
+                found[candidate.parameter.name] = float(candidate.value)
+    if not found:
+        return None
+    listed = " or ".join(f"{name} = {value:g}" for name, value in found.items())
+    text = f"The printed result follows with {listed}, and the other values as stated."
+    return Explanation("parameter-value", text, tuple(found.items()))
+
+
+def _share(printed: arb, correct: arb) -> float:
+    """Return the odds that a number as far off as the printed one rounds to it by luck."""
+    gap = abs(float((printed - correct).mid()))
+    width = max(2 * float(printed.rad()), 1e-9 * abs(float(printed)))
+    return min(1.0, width / gap) if gap > 0 else 1.0
+
+
+def _explained(cause: str, addend: Expr, change: Expr) -> Explanation:
+    subject = f"the addend {plain(addend)}" if tree_size(addend) < 60 else "one addend"
+    top, bottom = change.as_numer_denom()
+    if cause == "sign":
+        slip = "has the opposite sign"
+    elif top == 1:
+        slip = f"is divided by {plain(bottom)}"
+    else:
+        slip = f"is multiplied by {plain(change)}"
+    return Explanation.of(cause, f"{subject} {slip}")._replace(
+        part=Part("one addend", addend * change, addend)
+    )

@@ -1,0 +1,64 @@
+"""A claim, as read from its file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sympy import Dummy, Expr, Rational, Symbol
+
+from seriesfrac.claims.frame import Frame, Rounded
+from seriesfrac.model.model import Model
+
+# What the keys of each kind must be, and what they may be besides.
+KINDS = {
+    "term": (("state", "n", "printed"), ()),
+    "sum": (("state", "terms", "printed"), ()),
+    "adomian": (("of", "n", "printed"), ()),
+    "transform": (("printed",), ("state",)),
+    "r0": (("printed",), ()),
+    "equilibrium": (("printed",), ()),
+    "solution": (("printed",), ()),
+    "table": (("state",), ("terms", "t", "printed", "scale", "file", "column")),
+    "cost": (("printed", "controlled"), ()),
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`printed` maps each quantity to its formula, and `written` keeps the shorthands in it.
+
+    `count` is the claim's `n` or `terms`. `rows` are the times and values of a table.
+    """
+
+    id: str
+    kind: str
+    where: str
+    frame: Frame
+    printed: Mapping[str, Expr] = field(default_factory=dict)
+    written: Mapping[str, Expr] = field(default_factory=dict)
+    state: int | None = None
+    count: int | None = None
+    of: Expr | None = None
+    rows: tuple[tuple[Rational, Rounded], ...] = ()
+    scale: Rational | None = None
+    controlled: bool = False
+    variations: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def model(self) -> Model:
+        """The model, with the claim's own settings."""
+        return self.frame.model
+
+    @property
+    def formula(self) -> Expr:
+        """What a claim on one quantity prints."""
+        return next(iter(self.printed.values()))
+
+
+def transform_symbols(count: int) -> tuple[Symbol, Symbol, Symbol, list[Symbol]]:
+    """Return the image F, the variables s and u, and the initial data f0, f1, and so on."""
+    return Symbol("F"), Symbol("s"), Symbol("u"), [Symbol(f"f{k}") for k in range(count)]
+
+
+# Stands for the reproduction number in the formulas of an equilibrium.
+THRESHOLD = Dummy("R0")

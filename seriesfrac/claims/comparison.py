@@ -1,0 +1,168 @@
+"""Compares printed formulas with correct ones: by a proof, by a witness, or not at all."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+
+from flint import ctx
+from sympy import Expr, Float, S
+
+from seriesfrac.algebra.exact import substitute
+from seriesfrac.algebra.normal_form import NormalForms, with_normal_forms
+from seriesfrac.algebra.text import plain
+from seriesfrac.calculus.operators import TIME
+from seriesfrac.claims import rounding
+from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Finding, Witness
+from seriesfrac.claims.frame import Frame, Point
+from seriesfrac.claims.powers import by_powers, comparable
+from seriesfrac.errors import SeriesfracError
+from seriesfrac.frozen import FrozenMap
+
+# Each quantity with its printed and its correct formula.
+Pairs = Mapping[str, tuple[Expr, Expr]]
+
+EXACT = "The two sides are identical."
+ROUNDED = "The two sides agree within the printed rounding."
+_TAME_POINTS = 3
+
+
+def _values(
+    pairs: Pairs, frame: Frame, points: Iterable[Point], bits: int
+) -> Iterator[Witness | None]:
+    """Yield a witness where the sides provably differ, and None where both exist and may agree."""
+    for point in points:
+        for quantity, sides in pairs.items():
+            with ctx.workprec(bits):
+                balls = frame.balls(point)
+                try:
+                    printed, correct = map(balls.value, sides)
+                except SeriesfracError:
+                    continue
+                gap = printed - correct
+            if not gap.is_finite():
+                continue
+            used = FrozenMap((s, value) for s, value in point.items() if s in balls.known)
+            numbers = map(float, (printed, correct, gap))
+            yield None if gap.contains(0) else Witness(quantity, used, *numbers)
+
+
+def find_witness(
+    pairs: Pairs, frame: Frame, count: int | None = _TAME_POINTS, bits: int = 256
+) -> Witness | None:
+    """Return the first of `count` points at which the two sides provably differ."""
+    return next(filter(None, _values(pairs, frame, islice(frame.points(), count), bits)), None)
+
+
+def _for_positive(expr: Expr, frame: Frame) -> Expr:
+    return substitute(expr, {symbol: -symbol for symbol in frame.negative})
+
+
+def is_identity(printed: Expr, correct: Expr, frame: Frame) -> bool:
+    """Whether the two sides are proved equal, with each decimal taken as exact."""
+    difference = _for_positive(frame.as_printed(printed) - correct, frame)
+
+    def vanishes(field: NormalForms) -> bool:
+        return bool(field.reduced(field.value(difference).top).is_zero())
+
+    return any(with_normal_forms(vanishes, splitting=splitting) for splitting in (False, True))
+
+
+def _within_rounding(pairs: Pairs, frame: Frame) -> bool:
+    differences = [
+        _for_positive(rounding.snapped(printed, correct, frame.decimals) - correct, frame)
+        for printed, correct in pairs.values()
+    ]
+
+    def rows(field: NormalForms) -> list[Expr]:
+        decimals = set(frame.decimals)
+        return [row for d in differences for row in rounding.conditions(field, d, decimals)]
+
+    found = (with_normal_forms(rows, splitting=splitting) for splitting in (False, True))
+    return any(own is not None and rounding.can_vanish(own, frame.decimals) for own in found)
+
+
+def agreement(pairs: Pairs, frame: Frame) -> str:
+    """Return how the sides agree, or nothing. The fixed values must be in them already."""
+    # A quotient 0/0 cancels in the normal form, so each side must exist somewhere.
+    for quantity, sides in pairs.items():
+        if next(_values({quantity: sides}, frame, frame.points(), 256), True) is not None:
+            return ""
+    if all(is_identity(printed, correct, frame) for printed, correct in pairs.values()):
+        return EXACT
+    return ROUNDED if frame.decimals and _within_rounding(pairs, frame) else ""
+
+
+def coefficient_pairs(pairs: Pairs, frame: Frame, *, whole: bool) -> Pairs:
+    """Return the coefficients of each power of t. The correct side may not be `whole`."""
+    found = {}
+    for quantity, sides in pairs.items():
+        printed, correct = (by_powers(side, frame) for side in sides)
+        if printed is None or correct is None:
+            continue
+        for exponent in comparable((printed, correct), frame, whole=whole):
+            place = f"coefficient of {plain(TIME**exponent)}" if exponent else "constant term"
+            found[f"the {place} in {quantity}"] = (
+                printed.coefficients.get(exponent, S.Zero),
+                correct.coefficients.get(exponent, S.Zero),
+            )
+    return found
+
+
+def compare(pairs: Pairs, frame: Frame, *, whole: bool = True) -> Finding:
+    """Return the verdict. If not `whole`, the correct sides are truncated expansions."""
+    general, pairs = pairs, {name: (frame.put(p), frame.put(c)) for name, (p, c) in pairs.items()}
+    witness = find_witness(pairs, frame) if whole else None
+    if whole and witness is None:
+        if how := agreement(pairs, frame):
+            return Finding(CONFIRMED, how)
+        # Numbers can hide an identity, such as the duplication formula, that symbols show.
+        if frame.fixed and (how := agreement(general, Frame(frame.model, numeric=False))):
+            return Finding(CONFIRMED, how)
+        witness = find_witness(pairs, frame, None, 80) or find_witness(pairs, frame, bits=1100)
+    witness = witness or find_witness(coefficient_pairs(pairs, frame, whole=whole), frame, 12)
+    if witness is not None:
+        return Finding(DIFFERS, "The two sides differ.", witness=witness)
+    if not whole:
+        reason = (
+            "The correct side is an infinite series in t, and its first powers show no difference."
+        )
+    elif None in _values(pairs, frame, frame.points(), 80):
+        reason = "The two sides agree at every point tried, but no proof of the identity was found."
+    else:
+        reason = "At no point tried are both sides finite real numbers."
+    return Finding(UNDECIDED, reason)
+
+
+def judge_number(printed: float, half_unit: float, correct: float, error: float) -> str:
+    """Return the verdict on a rounded number, against a value known to within `error`."""
+    # Digits beyond those of a double say nothing about the computation behind them.
+    allowed, gap = half_unit + 1e-14 * abs(printed), abs(printed - correct)
+    if gap > allowed + error:
+        return DIFFERS
+    return CONFIRMED if gap + error <= 1.1 * allowed else UNDECIDED
+
+
+def judge_values(pairs: Mapping[str, tuple[Expr, float]], frame: Frame, error: float) -> Finding:
+    """Compare printed numbers with computed ones, which have this relative error."""
+    frame.model.require_values(
+        {s for p, _ in pairs.values() for s in p.free_symbols} - frame.decimals.keys()
+    )
+    finding = Finding(CONFIRMED, ROUNDED)
+    for quantity, (formula, value) in pairs.items():
+        with ctx.workprec(256):
+            ball = frame.balls(frame.model.values).value(formula)
+        printed = float(ball)
+        # A number that is not rounded is matched as closely as the computation allows.
+        half_unit = max(
+            float(ball.rad()), 20 * error * abs(value) * (not formula.has(*frame.decimals))
+        )
+        verdict = judge_number(printed, half_unit, value, error * abs(value))
+        if verdict == DIFFERS:
+            witness = Witness(quantity, FrozenMap(), printed, value, printed - value)
+            finding = Finding(DIFFERS, "The two values differ.", witness=witness)
+            break
+        if verdict == UNDECIDED:
+            finding = Finding(
+                UNDECIDED, "It is too close to call at the accuracy of the computation."
+            )
+    return replace(finding, correct=FrozenMap((q, Float(v, 12)) for q, (_, v) in pairs.items()))

@@ -1,0 +1,50 @@
+"""Claims on the objective of an optimal control problem."""
+
+from dataclasses import replace
+
+from seriesfrac.claims.claim import Claim
+from seriesfrac.claims.comparison import judge_values
+from seriesfrac.claims.findings import DIFFERS, UNDECIDED, Finding
+from seriesfrac.claims.verdicts import noted
+from seriesfrac.numerics.control.optimum import optimize, uncontrolled_cost
+
+# Steps of the control and optimality residual. Each rung is needed only for a closer call.
+_RUNGS = ((50, 1e-4), (200, 1e-6), (400, 1e-8), (800, 1e-9))
+_FIRST_ERROR = 1e-2
+
+
+def check_cost(claim: Claim) -> Finding:
+    """Check the cost with no control, or at the optimum."""
+    finding = (
+        _at_optimum(claim) if claim.controlled else _judged(claim, *uncontrolled_cost(claim.model))
+    )
+    if finding.witness and finding.witness.correct:
+        ratio = finding.witness.printed / finding.witness.correct
+        finding = replace(
+            finding, reason=f"The printed cost is {ratio:.5g} times the computed one."
+        )
+    return replace(finding, subject="optimal cost" if claim.controlled else "cost with no control")
+
+
+def _judged(claim: Claim, cost: float, error: float) -> Finding:
+    frame = claim.frame.fixing(claim.frame.order_symbols)
+    return judge_values({"cost": (claim.formula, cost)}, frame, error)
+
+
+def _at_optimum(claim: Claim) -> Finding:
+    previous = None
+    for intervals, tol in _RUNGS:
+        found = optimize(claim.model, intervals=intervals, tol=tol)
+        change = (
+            _FIRST_ERROR if previous is None else abs(found.cost - previous) / abs(found.cost or 1)
+        )
+        finding = _judged(claim, found.cost, change + found.residual + 1e-9)
+        if finding.verdict != UNDECIDED:
+            break
+        previous = found.cost
+    if finding.verdict == DIFFERS and finding.witness and finding.witness.difference < 0:
+        caveat = (
+            "The computed optimum meets the optimality conditions, and so is at least a local one."
+        )
+        finding = noted(finding, caveat)
+    return noted(finding, *found.notes)

@@ -1,0 +1,126 @@
+"""What verification finds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from sympy import Expr, Symbol
+
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.latex import display
+from seriesfrac.errors import InputError, suggestion
+from seriesfrac.frozen import FrozenMap
+from seriesfrac.model.model import Model
+
+CONFIRMED, DIFFERS, UNDECIDED = VERDICTS = ("confirmed", "differs", "undecided")
+
+
+class Witness(NamedTuple):
+    """At `point`, `quantity` is `printed` by the claim and `correct` in truth."""
+
+    quantity: str
+    point: FrozenMap[Symbol, Expr]
+    printed: float
+    correct: float
+    difference: float
+
+
+class Part(NamedTuple):
+    """The smallest part that differs: in `place`, the claim has `printed` for `correct`."""
+
+    place: str
+    printed: Expr
+    correct: Expr
+
+    @property
+    def size(self) -> int:
+        """The number of symbols on both sides."""
+        return tree_size(self.printed) + tree_size(self.correct)
+
+
+class Cell(NamedTuple):
+    """One row of a table, in the units of the model. `verdict` is on this row alone."""
+
+    t: float
+    printed: float
+    correct: float
+    verdict: str
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """The verdict on one claim, with `reason` in words.
+
+    `printed` and `correct` map each quantity to its formula. The names in `shorthands` may occur
+    in `shown`, a shorter form of `correct`. `scale` is a power of ten that a table left unstated.
+    """
+
+    verdict: str
+    reason: str
+    id: str = ""
+    kind: str = ""
+    where: str = ""
+    subject: str = ""
+    cause: str | None = None
+    explanation: str = ""
+    printed: FrozenMap[str, Expr] = field(default_factory=FrozenMap)
+    correct: FrozenMap[str, Expr] = field(default_factory=FrozenMap)
+    shown: FrozenMap[str, Expr] = field(default_factory=FrozenMap)
+    shorthands: FrozenMap[Symbol, Expr] = field(default_factory=FrozenMap)
+    part: Part | None = None
+    witness: Witness | None = None
+    values: FrozenMap[str, float] = field(default_factory=FrozenMap)
+    cells: tuple[Cell, ...] = ()
+    scale: float | None = None
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Finding {self.id}: {self.verdict}{f', {self.cause}' if self.cause else ''}>"
+
+    def _repr_latex_(self) -> str:
+        return display([_row(self)])
+
+
+def _row(finding: Finding) -> tuple[str, str]:
+    label = "".join(c if c.isalnum() or c in ".-=" else " " for c in finding.id)
+    cause = f" ({finding.cause})" if finding.cause else ""
+    return rf"\text{{{label}}}", rf"\text{{{finding.verdict}{cause}}}"
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """The findings on a claims file, in its order. Index it by a claim's id or position."""
+
+    model: Model
+    source: str
+    remarks: str
+    claims: tuple[Finding, ...]
+    shorthands: FrozenMap[Symbol, Expr]
+    notes: tuple[str, ...]
+    inputs: tuple[Path, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of claims with each verdict."""
+        return {verdict: sum(f.verdict == verdict for f in self.claims) for verdict in VERDICTS}
+
+    def __iter__(self) -> Iterator[Finding]:
+        return iter(self.claims)
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def __getitem__(self, name: str | int) -> Finding:
+        if not isinstance(name, str):
+            return self.claims[name]
+        by_id = {finding.id: finding for finding in self.claims}
+        if name not in by_id:
+            raise InputError(f"No claim has the id '{name}'.{suggestion(name, by_id)}")
+        return by_id[name]
+
+    def __repr__(self) -> str:
+        return f"<Audit: {', '.join(f'{n} {verdict}' for verdict, n in self.counts.items())}>"
+
+    def _repr_latex_(self) -> str:
+        return display(map(_row, self.claims))

@@ -1,0 +1,143 @@
+"""Claims on exact solutions, which are checked in the integral equation."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from math import factorial
+
+from sympy import Add, Dummy, Expr, Float, Integral, Mul, S, Symbol, exp, powsimp
+
+from seriesfrac.algebra.exact import differentiate, is_real, substitute
+from seriesfrac.calculus.mittag_leffler import MittagLeffler
+from seriesfrac.calculus.operators import TIME, power_rule
+from seriesfrac.claims import slips
+from seriesfrac.claims.causes import Explanation
+from seriesfrac.claims.claim import Claim
+from seriesfrac.claims.comparison import compare
+from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Finding
+from seriesfrac.claims.frame import Frame
+from seriesfrac.claims.powers import by_powers
+from seriesfrac.claims.verdicts import explained, judge_formula, noted
+from seriesfrac.errors import SeriesfracError, UnsupportedError
+from seriesfrac.frozen import FrozenMap
+from seriesfrac.model.parts import Equation
+from seriesfrac.series.closed_form import LinearSolver, by_time
+from seriesfrac.series.exponents import nominal_value
+from seriesfrac.series.graph import time_exponent
+from seriesfrac.series.problem import Problem, phi
+
+Functions = dict[Symbol, Expr]
+
+
+def _relaxation_integral(function: Expr, theta: Expr) -> Expr | None:
+    """Return I^theta of a power of t, or of t^(b - 1) E_(a, b)(c t^a), which includes exp."""
+    factors = Mul.make_args(powsimp(function, combine="exp")) if function != 1 else ()
+    calls = [factor for factor in factors if time_exponent(factor, {TIME}) is None]
+    nu = Add(*(time_exponent(factor, {TIME}) for factor in factors if factor not in calls))
+    if not calls:
+        return power_rule(nu, theta) * TIME ** (nu + theta)
+    if calls[1:] or not isinstance(calls[0], exp | MittagLeffler):
+        return None
+    a, b, z = (S.One, S.One, *calls[0].args)[-3:]
+    own = time_exponent(z.as_independent(TIME, as_Add=False)[1], {TIME})
+    if own != a or (nu - b + 1).expand() != 0:
+        return None
+    return TIME ** (nu + theta) * MittagLeffler(a, b + theta, z)
+
+
+def _integral(expr: Expr, theta: Expr, frame: Frame) -> tuple[Expr, bool]:
+    """Return I^theta of a formula, and whether it is whole rather than a truncated expansion."""
+    powers = by_powers(expr, frame)
+    if powers is None or not powers.whole:
+        parts = [(weight, _relaxation_integral(f, theta)) for weight, f in by_time(expr)]
+        if all(integral is not None for _, integral in parts):
+            return Add(*(weight * integral for weight, integral in parts)), True
+    if powers is None:
+        raise UnsupportedError("The right side cannot be integrated exactly along this function.")
+    if any(nominal_value(nu, frame.model.values) <= -1 for nu in powers.coefficients):
+        raise UnsupportedError("Along this function the right side has no integral from t = 0.")
+    addends = (
+        c * power_rule(nu, theta) * TIME ** (nu + theta) for nu, c in powers.coefficients.items()
+    )
+    return Add(*addends), powers.whole
+
+
+def _conditions(
+    equation: Equation, functions: Functions, frame: Frame
+) -> Iterator[tuple[str, Expr, Expr, bool]]:
+    """Yield the two sides of each condition that together make up the integral equation."""
+    name, positive = equation.state.name, Dummy(positive=True)
+    a, b, theta = map(frame.put, frame.model.integral_form(equation))
+    p = frame.put(equation.p or S(2))
+    unknown, rhs = (
+        frame.put(substitute(expr, functions)).xreplace({TIME: positive}).xreplace({positive: TIME})
+        for expr in (phi(equation.state, p), equation.rhs)
+    )
+    data = [frame.put(phi(value, p)) for value in equation.initial]
+    if theta.is_Integer:
+        smooth = [unknown - a * rhs]
+        for _ in data:
+            smooth.append(differentiate(smooth[-1], TIME))
+        starts = [substitute(derivative, {TIME: S.Zero}) for derivative in smooth[:-1]]
+        if all(map(is_real, starts)) and not any(start.has(S.Zero ** Dummy()) for start in starts):
+            for k, (start, value) in enumerate(zip(starts, data, strict=True)):
+                yield f"the initial value of {name}{chr(39) * k}", start, value, True
+            yield f"the derivative of {name}", smooth[-1], b * rhs, True
+            return
+    integral, whole = _integral(rhs, theta, frame)
+    taylor = Add(*(value * TIME**k / factorial(k) for k, value in enumerate(data)))
+    yield f"the integral equation of {name}", unknown, taylor + a * rhs + b * integral, whole
+
+
+def _closed_form(frame: Frame) -> Functions:
+    """Return the exact solution of a linear model, where it has a formula that can be compared."""
+    with suppress(UnsupportedError):
+        problem = Problem(frame.model, frame.fixed)
+        solver = LinearSolver(problem)
+        found = {s: y.xreplace(problem.written_out) for s, y in solver.solve().items()}
+        if not solver.notes and not any(y.has(Integral, Float) for y in found.values()):
+            return found
+    return {}
+
+
+def _decided(functions: Functions, frame: Frame) -> Finding:
+    exact, finding = _closed_form(frame), Finding(UNDECIDED, "Give a formula for every state.")
+    if exact:
+        finding = compare({s.name: (y, exact[s]) for s, y in functions.items()}, frame)
+        finding = replace(finding, correct=FrozenMap((s.name, exact[s]) for s in functions))
+    if finding.verdict != UNDECIDED or len(functions) < len(frame.model.states):
+        return finding
+    verdicts = [
+        compare({quantity: (left, right)}, frame, whole=whole)
+        for equation in frame.model.equations
+        for quantity, left, right, whole in _conditions(equation, functions, frame)
+    ]
+    worst = min(verdicts, key=lambda f: (DIFFERS, UNDECIDED, CONFIRMED).index(f.verdict))
+    reasons = {CONFIRMED: "It satisfies the integral equation.", DIFFERS: "It is not a solution."}
+    return replace(worst, reason=reasons.get(worst.verdict, worst.reason), correct=finding.correct)
+
+
+def _diagnosed(finding: Finding, functions: Functions, frame: Frame) -> Finding:
+    pairs = {s.name: (y, finding.correct[s.name]) for s, y in functions.items() if finding.correct}
+    judged = (judge_formula(name, *sides, frame) for name, sides in pairs.items())
+    wrong = [own for own in judged if own.verdict == DIFFERS]
+    finding = replace(finding, part=wrong[0].part) if wrong else finding
+    for model, slip in slips.other_normalizations(frame.model):
+        if _decided(functions, replace(frame, model=model)).verdict == CONFIRMED:
+            return explained(finding, Explanation.of("normalization", slip))
+    return replace(wrong[0], correct=finding.correct) if len(wrong) == 1 else finding
+
+
+def check_solution(claim: Claim) -> Finding:
+    """Check a solution. One that names no initial value is for the model's initial values."""
+    model, frame, note = claim.model, claim.frame, ""
+    functions = {model.states[model.index(name)]: y for name, y in claim.printed.items()}
+    starts = {s for e in model.equations for value in e.initial for s in value.free_symbols}
+    starts -= {s for f in model.rhs for s in f.free_symbols} | frame.fixed.keys()
+    if starts & model.values.keys() and not any(y.has(*starts) for y in functions.values()):
+        frame, note = frame.fixing(starts), "It is taken for the model's own initial values."
+    finding = _decided(functions, frame)
+    if finding.verdict == DIFFERS:
+        with suppress(SeriesfracError):
+            finding = _diagnosed(finding, functions, frame)
+    return noted(finding, note)

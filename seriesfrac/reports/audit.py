@@ -1,0 +1,28 @@
+"""Assembles the report on a claims file."""
+
+from seriesfrac.claims.findings import Audit
+from seriesfrac.reports.document import Document, literal
+from seriesfrac.reports.sections.audit import findings_section, method_paragraph, summary
+from seriesfrac.reports.sections.model import model_section, operator_section
+from seriesfrac.reports.sections.notation import Notation, PlainNotation
+from seriesfrac.reports.terminal import blocks_text
+from seriesfrac.series.problem import Problem
+
+
+def audit_document(audit: Audit) -> Document:
+    """Return the report that a referee can attach."""
+    tex = Notation(audit.model)
+    blocks = (
+        *summary(audit),
+        method_paragraph(),
+        *model_section(tex),
+        *operator_section(tex, Problem(audit.model, {})),
+        *findings_section(tex, audit, full=True),
+    )
+    return Document(literal(audit.model.title or "Model"), "A check of the printed results", blocks)
+
+
+def audit_text(audit: Audit) -> str:
+    """Return the findings for a terminal, with the summary last, where the eye falls."""
+    details = findings_section(PlainNotation(audit.model), audit, full=False)
+    return blocks_text([*details, *summary(audit)])

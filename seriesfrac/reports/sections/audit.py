@@ -1,0 +1,129 @@
+"""The findings on a claims file, in neutral words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sympy import Dummy, Expr, Symbol
+
+from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.claims.findings import CONFIRMED, DIFFERS, Audit, Finding, Witness
+from seriesfrac.reports.document import Block, Heading, Paragraph, Table, equations, listed, literal
+from seriesfrac.reports.sections.notation import Notation
+
+_LONGEST_FORMULA = 600
+_MOST_CELLS = 12
+
+
+def summary(audit: Audit) -> Iterator[Block]:
+    """Yield the counts, and one line for each claim."""
+    counts = audit.counts
+    yield Heading("Summary")
+    source = f"Source: {audit.source.rstrip('.')}. " if audit.source else ""
+    yield Paragraph(
+        literal(f"{source}{audit.remarks} ").lstrip()
+        + f"Claims as transcribed: {len(audit)}. Confirmed: {counts['confirmed']}. "
+        f"Differing: {counts['differs']}. Undecided: {counts['undecided']}."
+    )
+    rows = tuple(tuple(map(literal, (f.id, f.where, f.verdict, f.cause or ""))) for f in audit)
+    yield Table("The verdicts.", ("Claim", "Where", "Verdict", "Cause"), rows, "ppll")
+
+
+def method_paragraph() -> Paragraph:
+    """Return what the verdicts mean."""
+    return Paragraph(
+        "A claim is confirmed by an exact identity or, if it is numeric, by agreement within the "
+        "printed rounding. It differs if there is a witness: a point at which the two values are "
+        "further apart than rounding and computing errors allow. Anything else is undecided. A "
+        "cause is named only where the work, redone with that slip, gives the printed result; it "
+        "does not say how the result in fact arose. Each verdict is on the claim as transcribed."
+    )
+
+
+def findings_section(tex: Notation, audit: Audit, *, full: bool) -> Iterator[Block]:
+    """Yield the details. Unless `full`, leave out long tables and plainly confirmed claims."""
+    shown = [f for f in audit if full or f.verdict != CONFIRMED or f.notes]
+    if shown:
+        yield Heading("Findings")
+    if full and audit.shorthands:
+        yield Paragraph("The printed formulas use these shorthands, and $B$ for the normalization:")
+        yield equations((tex(name), tex(value)) for name, value in audit.shorthands.items())
+    for finding in shown:
+        place = f" ({finding.where})" if finding.where else ""
+        yield Heading(literal(f"{finding.id}{place}: {finding.verdict}"), 2)
+        yield from _finding(
+            tex,
+            finding,
+            {s.name.split("_")[0].rstrip("0123456789") for s in audit.shorthands},
+            full=full,
+        )
+
+
+def _formulas(tex: Notation, label: str, formulas: Mapping[str, Expr]) -> list[tuple[str, str]]:
+    return [
+        (
+            tex.pick(rf"\text{{{label}}}", label)
+            if len(formulas) == 1
+            else tex.pick(rf"\text{{{label} }}", f"{label} ") + tex(Symbol(name)),
+            tex(formula)
+            if tree_size(formula) <= _LONGEST_FORMULA
+            else tex.pick(r"\text{too long to print; see the JSON output}", "(see --json)"),
+        )
+        for name, formula in formulas.items()
+    ]
+
+
+def _correct(tex: Notation, finding: Finding, taken: set[str]) -> list[tuple[str, str]]:
+    """Return the correct formulas, in letters that neither the model nor the claims use."""
+    stem = tex.free(*(w for w in ("W", "Omega", "Psi", "V", "Upsilon") if w not in taken)).name
+    names = {s: Dummy(f"{stem}_{s.name.split('_')[-1]}") for s in finding.shorthands}
+    for order in tex.model.orders[:1] if "B" not in taken else ():
+        if (weight := tex.model.normalization(order)).is_Add:
+            names[weight] = tex.free("B", "M", "K")
+    rows = _formulas(tex, "correct", {n: f.xreplace(names) for n, f in finding.shown.items()})
+    return rows + [(tex(names[s]), tex(f.xreplace(names))) for s, f in finding.shorthands.items()]
+
+
+def _finding(tex: Notation, finding: Finding, taken: set[str], *, full: bool) -> Iterator[Block]:
+    subject = finding.subject[0].upper() + finding.subject[1:]
+    yield Paragraph(literal(f"{subject}. {finding.reason}"))
+    rows = _formulas(tex, "printed", finding.printed) if full or finding.verdict == DIFFERS else []
+    if finding.verdict != CONFIRMED:
+        rows += _correct(tex, finding, taken)
+    yield equations(rows)
+    said = []
+    part = finding.part
+    if part and part.size <= _LONGEST_FORMULA / 3:
+        said.append(
+            f"In {literal(part.place)}, the claim has ${tex(part.printed)}$ for "
+            f"${tex(part.correct)}$."
+        )
+    if finding.witness:
+        said.append(_witness(tex, finding.witness))
+    if finding.verdict == DIFFERS:
+        known = f"Cause: {finding.cause}. {finding.explanation}"
+        said.append(literal(known) if finding.cause else "No single known slip reproduces it.")
+    if said := [*said, *map(literal, finding.notes)]:
+        yield Paragraph(" ".join(said))
+    if full and finding.cells:
+        yield _cells(tex, finding)
+
+
+def _witness(tex: Notation, witness: Witness) -> str:
+    values = listed(f"${tex(s)} = {tex.number(float(v), 10)}$" for s, v in witness.point.items())
+    printed, correct = (tex.number(x, 8) for x in (witness.printed, witness.correct))
+    gap = f", a difference of ${tex.number(witness.difference, 3)}$" if printed == correct else ""
+    return (
+        f"Witness, for {literal(witness.quantity)}{' at ' + values if values else ''}: "
+        f"the claim gives ${printed}$ in place of ${correct}${gap}."
+    )
+
+
+def _cells(tex: Notation, finding: Finding) -> Table:
+    cells: Any = finding.cells
+    if len(cells) > _MOST_CELLS:
+        cells = sorted(sorted(cells, key=lambda c: -abs(c.printed - c.correct))[:_MOST_CELLS])
+    rows = tuple((*(f"${tex.number(x, 7)}$" for x in cell[:3]), cell.verdict) for cell in cells)
+    which = "The values" if len(cells) == len(finding.cells) else "The values furthest off"
+    return Table(
+        literal(f"{which} of {finding.id}."), ("$t$", "Printed", "Correct", "Verdict"), rows, "rrrl"
+    )
