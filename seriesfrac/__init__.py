@@ -35,6 +35,8 @@ _HOMES = {
     "Optimum": "numerics.control.optimum",
     "optimize": "numerics.control.optimum",
     "adomian_polynomials": "series.polynomials",
+    "Export": "codegen.export",
+    "export": "codegen.export",
     "Audit": "claims.findings",
     "Finding": "claims.findings",
     "verify": "claims.audit",

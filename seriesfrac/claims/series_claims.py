@@ -22,6 +22,7 @@ from seriesfrac.errors import SeriesfracError
 from seriesfrac.frozen import FrozenMap
 from seriesfrac.model.model import Model
 from seriesfrac.series.polynomials import adomian_polynomials
+from seriesfrac.series.problem import indispensable
 
 
 class Rederivation:
@@ -30,14 +31,9 @@ class Rederivation:
     def __init__(self, frame: Frame, state: int, first: int, last: int) -> None:
         self.model = frame.model
         self.request = slips.Request(state, first, last, expansion_degree(frame))
-        # A whole exponent makes a power a product, which is valid at 0 as well.
-        exponents = {
-            symbol
-            for f in self.model.rhs
-            for power in f.find(lambda part: part.is_Pow)
-            for symbol in power.exp.free_symbols
+        self.known = {
+            s: self.model.values[s] for s in indispensable(self.model) if s in frame.fixed
         }
-        self.known = {s: v for s, v in frame.fixed.items() if s in exponents and v.is_Integer}
 
     @cached_property
     def correct(self) -> Expr:

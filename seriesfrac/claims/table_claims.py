@@ -40,7 +40,7 @@ def _computed(claim: Claim, model: Model) -> tuple[Array, Array]:
     series = derive(model, claim.count)
     values = series.lambdify()(t)[state]
     error = 2e-14 * np.abs(values)
-    if series.notes:
+    if series.problem.starts_varying:
         finer = derive(model, claim.count, degree=2 * series.degree).lambdify()(t)[state]
         values, error = finer, error + np.abs(finer - values)
     return values, error

@@ -17,14 +17,12 @@ def derive(
     symbolic: Annotated[
         str, Option(metavar="all|none|NAMES", help="Which names stay symbols, with commas between.")
     ] = "all",
-    method: Annotated[str, Option(help="adomian, picard, power or pade.")] = "adomian",
+    method: options.SeriesMethod = "adomian",
     degree: options.Degree = None,
     output: options.Folder = None,
     pdf: options.Pdf = False,
     brief: Annotated[bool, Option("--brief", help="Leave out the analysis and figures.")] = False,
-    until: Annotated[
-        float | None, Option(metavar="T", help="Check and draw the series up to this time.")
-    ] = None,
+    until: options.Until = None,
     tol: options.Tolerance = 1e-3,
     settings: options.Settings = None,
     operator: options.OperatorName = None,
@@ -45,13 +43,10 @@ def derive(
     for message in series.notes:
         note(message)
     if output is not None:
-        from seriesfrac.model.times import time_array
-        from seriesfrac.numerics.solver import check_tolerance
+        from seriesfrac.numerics.runs import check_series
         from seriesfrac.reports.derivation import derivation
-        from seriesfrac.reports.sections.validity import check_series, validity_section
+        from seriesfrac.reports.sections.validity import validity_section
 
-        check_tolerance(tol, "--tol", 1e-11)
-        time_array(until or 0)
         check = check_series(series, until, tol)
         for message in [check] if isinstance(check, str) else check.warnings:
             note(message, "warning")

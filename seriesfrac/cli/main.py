@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from seriesfrac import __version__, progress
-from seriesfrac.cli import analyze, derive, evaluate, examples, optimize, verify
+from seriesfrac.cli import analyze, derive, evaluate, examples, export, optimize, verify
 from seriesfrac.cli.progress_bar import ProgressBar
 from seriesfrac.errors import SeriesfracError
 
@@ -24,6 +24,7 @@ for _command in (
     evaluate.evaluate,
     analyze.analyze,
     verify.verify,
+    export.export,
     optimize.optimize,
     examples.examples,
 ):

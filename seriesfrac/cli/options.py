@@ -30,3 +30,9 @@ Pdf = Annotated[bool, Option("--pdf", help="Also compile a PDF, with an installe
 Tolerance = Annotated[
     float, Option("--tol", help="The relative error up to which a value counts as reliable.")
 ]
+
+
+SeriesMethod = Annotated[str, Option("--method", help="adomian, picard, power or pade.")]
+Until = Annotated[
+    float | None, Option("--until", metavar="T", help="Check the series up to this time (10).")
+]

@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from seriesfrac.errors import InputError, SolverError, choose
+from seriesfrac.errors import InputError, SeriesfracError, SolverError, choose
 from seriesfrac.model.field import Array
 from seriesfrac.model.model import Model, require_model
 from seriesfrac.model.times import time_array
 from seriesfrac.numerics import reliability
 from seriesfrac.numerics.reliability import Approximation
-from seriesfrac.numerics.solver import accuracy_warning, solve_partly
+from seriesfrac.numerics.solver import accuracy_warning, check_tolerance, solve_partly
 from seriesfrac.numerics.toufik_atangana import toufik_atangana
 from seriesfrac.series.poles import Pole, pole_warning
 from seriesfrac.series.series import METHODS, Series, derive
 
 ALL_METHODS = (*METHODS, "numeric", "toufik-atangana")
+# How far a series is checked, unless the user says otherwise.
+LOOKED = 10.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +83,18 @@ def evaluate(
 def evaluate_series(series: Series, times: Array, tol: float) -> Run:
     """Return the run of a series that is already derived."""
     return _judged(series.model, series, reliability.quietly(series), times, tol, None)
+
+
+def check_series(series: Series, until: float | None, tol: float) -> Run | str:
+    """Compare a series with the true solution, or say why that is not possible."""
+    last, tol = time_array([LOOKED if until is None else until]), check_tolerance(tol, "tol", 1e-11)
+    unchecked = "The series is not checked against the true solution"
+    if missing := series.model.missing():
+        return f"{unchecked}: no value for {', '.join(missing)}."
+    try:
+        return evaluate_series(series, last, tol)
+    except SeriesfracError as error:
+        return f"{unchecked}. {error}"
 
 
 def _judged(

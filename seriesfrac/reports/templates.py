@@ -4,23 +4,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError
-from jinja2.sandbox import SandboxedEnvironment
+from jinja2 import TemplateError
 
+from seriesfrac import templating
 from seriesfrac.errors import InputError
 from seriesfrac.model.files import read_source
 from seriesfrac.reports.document import Document
-from seriesfrac.resources import data_folder
-
-# Jinja's usual braces are everywhere in LaTeX.
-_LATEX_SYNTAX: dict[str, Any] = {
-    "block_start_string": "<%",
-    "block_end_string": "%>",
-    "variable_start_string": "<<",
-    "variable_end_string": ">>",
-    "comment_start_string": "<#",
-    "comment_end_string": "#>",
-}
 
 
 def render_template(
@@ -31,15 +20,7 @@ def render_template(
     latex: bool,
 ) -> str:
     """Render a bundled template, given by name, or a user's own, given by its path."""
-    environment = SandboxedEnvironment(
-        loader=FileSystemLoader(data_folder("templates")),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        autoescape=not latex,
-        **(_LATEX_SYNTAX if latex else {}),
-    )
+    environment = templating.environment(html=not latex)
     environment.filters.update(filters, kind=lambda block: type(block).__name__.lower())
     if not isinstance(template, Path):
         return environment.get_template(template).render(document=document)

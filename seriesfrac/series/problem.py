@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from sympy import Abs, Add, Expr, Mul, S, Symbol
+from sympy import Abs, Add, Expr, Mul, Pow, S, Symbol
 
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.text import plain
@@ -158,8 +158,24 @@ def kept_symbols(model: Model, symbolic: str | Iterable[str | Symbol]) -> tuple[
     return tuple(model.constant(name) for name in symbolic)
 
 
+def indispensable(model: Model) -> set[Symbol]:
+    """Return the exponents that cannot stay symbols, since their base starts at 0.
+
+    There I^n has a series for a whole n alone, and the formula for any n would divide by I(0).
+    """
+    start = {TIME: S.Zero, **{e.state: model.at_values(e.initial[0]) for e in model.equations}}
+    powers = [(e.state, e.p) for e in model.equations if e.p is not None]
+    powers += [p.args for f in model.rhs for p in f.atoms(Pow) if p.base.has(*model.states)]
+    return {
+        symbol
+        for base, exponent in powers
+        if exponent.free_symbols and model.at_values(exponent).is_Integer
+        if model.at_values(substitute(base, start)) == 0
+        for symbol in exponent.free_symbols
+    }
+
+
 def problem_keeping(model: Model, symbols: Collection[Symbol]) -> Problem:
     """Return the problem with values in place of all names but these."""
-    return Problem(
-        model, written_out({s: v for s, v in model.parameters.items() if s not in symbols})
-    )
+    known = {s: v for s, v in model.parameters.items() if s not in symbols}
+    return Problem(model, written_out(known | {s: model.values[s] for s in indispensable(model)}))

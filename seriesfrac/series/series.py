@@ -23,7 +23,7 @@ from seriesfrac.series.numbers import Numbers, Recipe
 from seriesfrac.series.pade import PadeNumbers
 from seriesfrac.series.poles import Pole
 from seriesfrac.series.power import POWER, PowerNumbers
-from seriesfrac.series.problem import Problem, kept_symbols, problem_keeping
+from seriesfrac.series.problem import Problem, indispensable, kept_symbols, problem_keeping
 from seriesfrac.series.work import budget
 
 METHODS = {"adomian": ADOMIAN, "picard": PICARD, "power": POWER, "pade": POWER}
@@ -89,9 +89,16 @@ class Series:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader must know about these terms: whatever was expanded or cut off."""
-        expanded: Iterable[Expr]
-        if self._kind is not Numbers:
+        if self.needs_numbers:
             return ("This method works with numbers, so every name has the model's value.",)
+        fixed = sorted(indispensable(self.model) & set(self.symbolic), key=str)
+        said = (
+            f"{s} is put in as {self.model.values[s]}, since its base starts at 0." for s in fixed
+        )
+        return (*said, *self._truncation())
+
+    def _truncation(self) -> tuple[str, ...]:
+        expanded: Iterable[Expr]
         if self.method == "power" or not (self.method == "picard" or self.problem.starts_varying):
             return ()
         if self.model.missing():
@@ -114,7 +121,7 @@ class Series:
     @cached_property
     def named(self) -> NamedSeries:
         """The terms as named coefficients times functions of time."""
-        if self._kind is not Numbers:
+        if self.needs_numbers:
             raise UnsupportedError(f"The {self.method} method has numbers here, and no names.")
         allowed = budget(self.problem, self.terms, symbolic=True, graded=self.method == "power")
         return named_series(self.problem, self._recipe.method, self.terms, self.degree, allowed)
@@ -128,7 +135,7 @@ class Series:
     @cached_property
     def in_decimals(self) -> bool:
         """Whether the coefficients are decimals of 30 digits, since exact ones would be vast."""
-        if self._kind is not Numbers:
+        if self.needs_numbers:
             return True
         if not self.is_numeric:
             return False
@@ -185,6 +192,11 @@ class Series:
     @cached_property
     def _decimal_cache(self) -> dict[tuple[int, bool], list[Combination]]:
         return {}
+
+    @property
+    def needs_numbers(self) -> bool:
+        """Whether the method works at the model's values alone."""
+        return self._kind is not Numbers
 
     @cached_property
     def _kind(self) -> type[Numbers]:
@@ -252,6 +264,6 @@ def derive(
     degree = max(16, 2 * terms) if degree is None else degree
     degree = limits.check_count(degree, "degree", limits.DEGREE)
     series = Series(model, terms, method, kept_symbols(model, symbolic), degree)
-    if series._kind is Numbers:
+    if not series.needs_numbers:
         series.problem.check_start(model.values)
     return series

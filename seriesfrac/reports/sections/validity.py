@@ -4,27 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seriesfrac.errors import SeriesfracError
 from seriesfrac.numerics import curves
 from seriesfrac.numerics.error_bound import longest_bound
-from seriesfrac.numerics.runs import Run, evaluate_series
-from seriesfrac.reports.document import Block, Heading, Paragraph, listed, literal, number_prose
+from seriesfrac.numerics.runs import LOOKED, Run, evaluate_series
+from seriesfrac.reports.document import Block, Heading, Paragraph, literal, number_prose
 from seriesfrac.reports.run_tables import run_tables
 from seriesfrac.series.series import Series
-
-_LOOKED = 10.0
-
-
-def check_series(series: Series, until: float | None, tol: float) -> Run | str:
-    """Compare a series with the true solution, or say why that is not possible."""
-    if missing := series.model.missing():
-        return (
-            f"The series is not checked against the true solution: no value for {listed(missing)}."
-        )
-    try:
-        return evaluate_series(series, np.array([_LOOKED if until is None else until]), tol)
-    except SeriesfracError as error:
-        return f"The series is not checked against the true solution. {error}"
 
 
 def validity_section(
@@ -83,7 +68,7 @@ def _figures(series: Series, last: float, tol: float) -> Iterator[Block]:
     caption = "The largest relative error of any state, against the number of terms."
     yield figure("error", caption, run_plots.errors(series, last, tol))
     if symbols := curves.order_symbols(model):
-        lines, surface = run_plots.over_orders(model, 0, max(last, _LOOKED))
+        lines, surface = run_plots.over_orders(model, 0, max(last, LOOKED))
         together = " All named orders up to 1 take the same value." if len(symbols) > 1 else ""
         yield figure("orders", f"The true solution for several orders.{together}{cut}", lines)
         yield figure("surface", f"The true solution over time and the order.{cut}", surface)

@@ -1,0 +1,1 @@
+"""A series as source code for other languages."""

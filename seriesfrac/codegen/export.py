@@ -1,0 +1,120 @@
+"""`export`, which writes a series as source code."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from seriesfrac import __version__
+from seriesfrac.algebra.text import plain
+from seriesfrac.codegen.languages import LANGUAGES
+from seriesfrac.codegen.numeric import NumericExport
+from seriesfrac.codegen.printer import CodePrinter, comment_lines
+from seriesfrac.codegen.symbolic import symbolic_context
+from seriesfrac.errors import InputError, choose
+from seriesfrac.frozen import FrozenMap
+from seriesfrac.numerics.reliability import TOLERANCE
+from seriesfrac.numerics.runs import Run, check_series
+from seriesfrac.series.series import Series
+from seriesfrac.templating import environment
+
+
+@dataclass(frozen=True, repr=False)
+class Export:
+    """Source code. `renamed` maps each of the model's names that had to change to its new one."""
+
+    language: str
+    name: str
+    code: str
+    renamed: FrozenMap[str, str]
+    reliable_until: float | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def __repr__(self) -> str:
+        return f"<Export: {len(self.code.splitlines())} lines of {self.language}>"
+
+
+def _description(series: Series) -> Iterator[str]:
+    model = series.model
+    yield f"Model: {model.title or 'untitled'}"
+    if model.citation:
+        yield f"Source: {model.citation}"
+    for equation in model.equations:
+        unknown = equation.state if equation.p is None else f"Phi_{equation.p}({equation.state})"
+        yield f"    D^({plain(equation.order)}) {unknown} = {plain(equation.written)}"
+    yield from (f"    {name} = {plain(value)}" for name, value in model.helpers.items())
+    orders = [order for order in model.orders if order != 1 and model.operator.has_local_term]
+    weights = "".join(f", B({plain(q)}) = {plain(model.normalization(q))}" for q in orders)
+    yield f"Operator: {model.operator.title}{weights}"
+    yield " ".join((f"Method: {series.method}, {series.terms} terms.", *series.notes))
+
+
+def _reliable_range(check: Run | str, tol: float) -> str:
+    if isinstance(check, str):
+        return f"Reliable range: unknown. {check}"
+    if check.reliable_until is None:
+        return f"Reliable range: none at the model's values. {' '.join(check.warnings)}"
+    return (
+        f"Reliable range: 0 <= t <= {check.reliable_until:.4g} at the model's values, for a "
+        f"relative error of {tol:g}; checked up to t = {check.t[-1]:g}. Other values change it."
+    )
+
+
+def export(
+    series: Series,
+    to: str,
+    *,
+    name: str = "model",
+    until: float | None = None,
+    tol: float = TOLERANCE,
+) -> Export:
+    """Return a series as "python", "c" or "matlab" code, or as "mathematica" or "maple" formulas.
+
+    `name` starts the C identifiers and names the MATLAB function. The header gives the range in
+    which the series is within `tol` of the true solution, looking as far as `until`.
+    """
+    if not isinstance(series, Series):
+        raise InputError("export takes a Series. Make one with seriesfrac.derive.")
+    aliases = {"py": "python", "numpy": "python", "c99": "c", "octave": "matlab"}
+    language = LANGUAGES[choose(aliases.get(str(to).lower(), to), LANGUAGES, "target")]
+    model, notes = series.model, list[str]()
+    printer = CodePrinter(language, (*model.constants, *model.states))
+    if language.exact:
+        context = symbolic_context(series, printer)
+    else:
+        parts = NumericExport(series, printer)
+        context, notes = parts.context(), parts.notes
+    identifier = re.sub(r"^(?![A-Za-z])", "model_", re.sub(r"[^A-Za-z0-9_]+", "_", name))[:50]
+    if language.name == "matlab" and identifier != name:
+        notes.append(f"MATLAB needs the file to be called {identifier}.m.")
+    check = check_series(series, until, tol)
+    header = [
+        f"Written by seriesfrac {__version__}.",
+        *_description(series),
+        _reliable_range(check, tol),
+        *notes,
+    ]
+    if printer.renamed:
+        header.append(
+            "Renamed: " + ", ".join(f"{a} to {b}" for a, b in printer.renamed.items()) + "."
+        )
+    templates = environment()
+    templates.filters["comment"] = comment_lines
+    code = templates.get_template(f"export{language.suffix}.j2").render(
+        header=[line for text in header for line in comment_lines(text)], name=identifier, **context
+    )
+    reliable, warnings = (
+        (None, (check,)) if isinstance(check, str) else (check.reliable_until, check.warnings)
+    )
+    return Export(
+        language.name,
+        identifier,
+        code,
+        FrozenMap(printer.renamed),
+        reliable,
+        tuple(notes),
+        warnings,
+    )

@@ -1,0 +1,134 @@
+"""The parts of an exported file that computes in doubles."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sympy import Dummy, Expr, Function, Symbol, cse
+
+from seriesfrac.algebra.balls import number
+from seriesfrac.algebra.exact import differentiate, substitute
+from seriesfrac.analysis.analysis import analyze
+from seriesfrac.codegen.printer import CodePrinter
+from seriesfrac.codegen.tracing import in_numbers, traced
+from seriesfrac.errors import SeriesfracError, UnsupportedError
+from seriesfrac.series.problem import problem_keeping
+from seriesfrac.series.series import Series
+
+# otherwise(x, y) is x, unless that is NaN.
+_OTHERWISE = Function("otherwise")
+
+
+class Parameter(NamedTuple):
+    """An argument. Its `default` is None if it has no value, or is `derived` from others."""
+
+    name: str
+    default: str | None
+    derived: bool
+
+
+class Body(NamedTuple):
+    """A function: the parameters and states that it reads, its statements, and its results."""
+
+    parameters: list[tuple[str, str]]
+    states: list[tuple[int, str]]
+    statements: list[str]
+    results: list[str]
+
+
+class NumericExport:
+    """Gathers what a template needs. `notes` says what is left out."""
+
+    def __init__(self, series: Series, printer: CodePrinter) -> None:
+        self.series, self.model, self.printer = series, series.model, printer
+        self.problem = problem_keeping(self.model, self.model.constants)
+        self.notes = list[str]()
+        self.tied = {
+            s: v for s in self.model.values if (v := self.model.parameters[s]).free_symbols
+        }
+        self.used: set[Symbol] = set()
+
+    def _body(self, statements: Mapping[Symbol, Expr], results: Sequence[Expr]) -> Body:
+        """Print the statements that the results depend on."""
+        printer, given = self.printer, {Dummy(f"{s.name}_given"): s for s in self.tied}
+        steps = {s: _OTHERWISE(slot, self.tied[s]) for slot, s in given.items()} | dict(statements)
+        needed = set().union(*(result.free_symbols for result in results))
+        for symbol in reversed(steps):
+            needed |= steps[symbol].free_symbols if symbol in needed else set()
+        arguments = [s for s in (*self.model.constants, *given) if s in needed and s not in steps]
+        body = Body(
+            [(printer.name(s), printer.name(given.get(s, s))) for s in arguments],
+            [(k, printer.name(s)) for k, s in enumerate(self.model.states) if s in needed],
+            [printer.statement(s, value) for s, value in steps.items() if s in needed],
+            [printer.wrapped(result) for result in results],
+        )
+        self.used |= {given.get(s, s) for s in arguments}
+        return body
+
+    def _shared(self, formulas: Sequence[Expr]) -> Body:
+        """Return a function in which common parts are computed once."""
+        known = [substitute(formula, self.problem.known) for formula in formulas]
+        steps, results = cse(known, (Dummy(f"u{k}") for k in range(10**9)), order="none")
+        return self._body(dict(steps), results)
+
+    def _optional(self, what: str, formulas: Callable[[], Sequence[Expr]]) -> Body | None:
+        try:
+            return self._shared(formulas())
+        except SeriesfracError as error:
+            self.notes.append(f"{what} is left out: {str(error).rstrip('.')}.")
+            return None
+
+    def _r0(self) -> list[Expr]:
+        analysis = analyze(self.model)
+        found = analysis.next_generation
+        if found is None or not (found.radii and found.point.general) or found.open_states:
+            raise UnsupportedError(analysis.warnings[0])
+        return [analysis.r0]
+
+    def _parameters(self) -> Iterator[Parameter]:
+        model, printer = self.model, self.printer
+        for symbol in model.constants:
+            if symbol in self.used or (symbol in model.values and symbol not in self.problem.known):
+                value = model.parameters.get(symbol, symbol)
+                default = None if value.free_symbols else repr(number(value))
+                yield Parameter(printer.name(symbol), default, symbol in self.tied)
+
+    def context(self) -> dict[str, Any]:
+        """Return the values for the template."""
+        model, series, printer = self.model, self.series, self.printer
+        found = in_numbers(series) if series.needs_numbers else traced(series, self.problem)
+        flat = [weight for row in found.weights for weight in row]
+        try:
+            coefficients = self._body(found.statements, [*flat, *found.exponents])
+        except UnsupportedError as error:
+            raise UnsupportedError(
+                f"This series cannot be exported: {str(error).rstrip('.')}. --method pade exports "
+                f"plain numbers."
+            ) from None
+        width, count = len(found.weights[0]), len(model.states)
+        slopes = {
+            (i, j): differentiate(f, state)
+            for i, f in enumerate(model.rhs)
+            for j, state in enumerate(model.states)
+            if f.has(state)
+        }
+        functions = {
+            "rhs": self._optional("The right side", lambda: model.rhs),
+            "jacobian": self._optional("The Jacobian", lambda: list(slopes.values())),
+            "r0": self._optional("R0", self._r0) if model.infected else None,
+        }
+        named = {e.order: len(e.initial) for e in model.equations if e.order.is_Symbol}
+        starts = {e.state.name: e.initial[0] for e in model.equations if e.initial[0] in self.used}
+        return {
+            **functions,
+            "coefficients": coefficients,
+            "weights": [coefficients.results[k : k + width] for k in range(0, len(flat), width)],
+            "exponents": coefficients.results[len(flat) :],
+            "dense": found.dense,
+            "quotient": len(found.weights) > count,
+            "frozen": series.needs_numbers,
+            "places": list(slopes),
+            "states": [state.name for state in model.states],
+            "parameters": list(self._parameters()),
+            "aliases": printer.renamed | {state: printer.name(s) for state, s in starts.items()},
+            "orders": [(printer.name(s), k - 1, k) for s, k in named.items() if s in self.used],
+        }

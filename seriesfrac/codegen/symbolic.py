@@ -1,0 +1,63 @@
+"""The closed forms of a model, for a computer algebra system."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from sympy import Add, Dummy, Expr, Symbol
+
+from seriesfrac.analysis.analysis import analyze
+from seriesfrac.codegen.printer import CodePrinter
+from seriesfrac.errors import SeriesfracError
+from seriesfrac.model.model import Model
+from seriesfrac.model.parts import written_out
+from seriesfrac.series.named import total
+from seriesfrac.series.series import Series
+
+Group = tuple[str, list[tuple[Symbol, Expr]]]
+
+
+def _series_groups(series: Series) -> Iterator[Group]:
+    states = series.model.states
+    if series.in_decimals:
+        sums = [series.sum(state) for state in states]
+    else:
+        yield "Named coefficients and functions of time", list(series.definitions)
+        first = -1 if series.method == "picard" else 0
+        sums = [Add(*map(total, own[first:])) for own in series.named.terms]
+    yield (
+        "The truncated series",
+        [(Dummy(f"series_{s}"), y) for s, y in zip(states, sums, strict=True)],
+    )
+    if exact := series.closed_form:
+        rows = [(Dummy(f"exact_{state}"), exact.expression(state)) for state in states]
+        yield " ".join(("The exact solution.", *exact.notes)), rows
+
+
+def _analysis_groups(model: Model) -> Iterator[Group]:
+    analysis = analyze(model)
+    found = analysis.next_generation
+    if found is not None and found.radii and found.point.general:
+        yield "The reproduction number", [(Dummy("reproduction"), analysis.r0)]
+    closed = (e for e in analysis.equilibria if e.general and e.formulas and not e.polynomials)
+    for number, point in enumerate(closed, start=1):
+        formulas = {
+            s: analysis.in_full(f) for s, f in point.formulas.items() if s not in point.free
+        }
+        formulas = written_out(formulas)
+        rows = [(Dummy(f"steady{number}_{s}"), formulas[s]) for s in model.states if s in formulas]
+        yield f"Equilibrium {number} ({point.kind})", rows
+
+
+def symbolic_context(series: Series, printer: CodePrinter) -> dict[str, Any]:
+    """Return the values for the template."""
+    groups = list(_series_groups(series))
+    with suppress(SeriesfracError):
+        groups += _analysis_groups(series.model)
+    return {
+        "groups": [
+            (title, [printer.statement(*row) for row in rows]) for title, rows in groups if rows
+        ],
+        "values": [(printer.name(s), printer(value)) for s, value in series.model.values.items()],
+        "values_name": printer.name(Dummy("values")),
+    }
