@@ -345,3 +345,59 @@ def test_an_audit_can_be_pickled(tmp_path):
     assert "$b" not in found._repr_latex_()
     with pytest.raises(sf.InputError, match="No claim"):
         found["c"]
+
+
+def test_an_unrounded_cost_must_be_exact(tmp_path):
+    """The optimum is tanh(1)."""
+    control = '[control]\nbounds = { u = [-9, 9] }\ncost = "x^2 + u^2"\nhorizon = 1'
+    claims = ({"kind": "cost", "controlled": True, "printed": p} for p in ("2/3", "0.76159"))
+    found = audit(tmp_path, model_text("x' = u", {"x": 1}, tail=control), *claims)
+    assert [f.verdict for f in found] == ["differs", "confirmed"]
+
+
+def test_a_solution_on_the_wrong_branch_of_the_jump_differs(tmp_path):
+    """y = 2 + (y^2 - 7)/2 has the roots 3 and -1, and only -1 is reached from y = 2."""
+    model = model_text("D^0.5 y = y^2 - (3 + t)^2 + 2", {"y": 2}, 'operator = "cf"')
+    finding = audit(tmp_path, model, {"kind": "solution", "printed": {"y": "3 + t"}})[0]
+    assert (finding.verdict, round(finding.witness.correct, 9)) == ("differs", -1)
+
+
+def test_later_adomian_components_may_be_negative(tmp_path):
+    claim = {"kind": "adomian", "of": "y^2", "n": 1, "printed": "2*y_0*abs(y_1)"}
+    assert audit(tmp_path, DECAY, claim)[0].verdict == "differs"
+
+
+def test_a_table_past_the_reach_of_an_expansion_does_not_differ(tmp_path):
+    """Two terms are 2 - 2 t + log(1 + t)."""
+    model = model_text("y' = 1/(1 + t) - y", {"y": 2})
+    claim = table(["2.00000", "1.40547", "0.69315", "-0.90139"], terms=2)
+    assert audit(tmp_path, model, claim)[0].verdict == "undecided"
+
+
+def test_whole_numbers_keep_their_own_rounding(tmp_path):
+    model = model_text("y' = -y", {"y": 1000})
+    claim = table(["1000", "607", "368", "49.8"], t=[0, 0.5, 1, 3])
+    assert audit(tmp_path, model, claim)[0].verdict == "confirmed"
+    claims = ({"kind": "equilibrium", "numeric": True, "printed": {"S": 4, "I": i}} for i in (9, 8))
+    assert [outcome(f) for f in audit(tmp_path, SIR, *claims)] == ["confirmed", "differs"]
+
+
+def test_a_rounded_exponent(tmp_path):
+    """0.86/Gamma(4/3) = 0.96307."""
+    claims = (term(1, f"-0.9631*t^{e}", numeric=True, set={"alpha": "1/3"}) for e in (0.333, 0.334))
+    assert [f.verdict for f in audit(tmp_path, DECAY, *claims)] == ["confirmed", "differs"]
+
+
+def test_a_nonlinear_solution_with_rounded_constants(tmp_path):
+    model = model_text("y' = y*(1 - y/10)/3", {"y": 3})
+    formulas = (f"10/(1 + 2.333*exp(-{rate}*t))" for rate in (0.3333, 0.3335, 0.34))
+    claims = ({"kind": "solution", "numeric": True, "printed": {"y": y}} for y in formulas)
+    right, close, wrong = (f.verdict for f in audit(tmp_path, model, *claims))
+    assert (right, wrong) == ("confirmed", "differs")
+    assert close != "confirmed"
+
+
+def test_a_table_of_the_true_solution_with_another_rate(tmp_path):
+    values = [f"{float(relaxation(t)):.6f}" for t in (0, 0.5, 1, 2)]
+    finding = audit(tmp_path, DECAY.replace("0.43", "0.7"), table(values))[0]
+    assert dict(finding.values) == {"k": 0.43}

@@ -34,13 +34,15 @@ def _rational(weight: fmpq) -> Rational:
 class NormalForms(Fractions):
     """Rational functions whose generators are powers, Gamma values and so on, each in one form.
 
-    With `splitting`, Gamma(m z) is rewritten by the multiplication formula of Gauss.
+    With `splitting`, Gamma(m z) is rewritten by the multiplication formula of Gauss. Symbols in
+    `signed` may be negative.
     """
 
     highest_degree = 20_000
 
     def __init__(self, generators: int, units: dict[object, Rational], *, splitting: bool) -> None:
         super().__init__(generators, _LARGEST)
+        self.signed: set[Expr] = set()
         self._units, self._splitting = units, splitting
         self._powers: dict[Expr, tuple[Expr, Ratio]] = {}
         self._roots: dict[Expr, tuple[int, Ratio]] = {}
@@ -61,7 +63,7 @@ class NormalForms(Fractions):
         if expr is E or isinstance(expr, exp):
             return self._raised(E, self.value(expr.as_base_exp()[1]))
         if expr.is_Atom:
-            return self._atom(expr, positive=expr.is_Symbol)
+            return self._atom(expr, positive=expr.is_Symbol and expr not in self.signed)
         arguments, name = [self.value(argument) for argument in expr.args], type(expr).__name__
         if name in ("sinh", "cosh", "tanh") or (
             name in ("sin", "cos", "tan") and not expr.is_number

@@ -1,14 +1,13 @@
 """Names the slip behind a difference, if redoing the work with it gives the printed result."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
 from math import prod
 from typing import NamedTuple
 
 from flint import arb, ctx
-from sympy import Expr, S, Symbol
+from sympy import Expr, Rational, S, Symbol
 
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import substitute
@@ -40,6 +39,13 @@ class Explanation(NamedTuple):
         """Return the explanation by a slip, which is worded as a condition."""
         return cls(cause, f"The printed result follows if {slip}.")
 
+    @classmethod
+    def of_values(cls, values: Mapping[str, float]) -> "Explanation | None":
+        """Return the explanation by any one of these parameter values, if there are some."""
+        listed = " or ".join(f"{name} = {value:g}" for name, value in values.items())
+        text = f"The printed result follows with {listed}, and the other values as stated."
+        return cls("parameter-value", text, tuple(values.items())) if values else None
+
 
 class Attempt(NamedTuple):
     """The result of the work redone with a slip."""
@@ -55,12 +61,13 @@ class Diagnosis:
     def __init__(self, frame: Frame, printed: Sequence[tuple[Expr, Point]], correct: Expr) -> None:
         self.frame, self.correct = frame, correct
         self.printed = [(frame.put(formula), at) for formula, at in printed]
-        self.point = next(islice(frame.points(), 1, None))
+        self.point = frame.generic_point(correct, self.printed[0][0])
         with ctx.workprec(_BITS):
             arithmetics = [frame.balls(self.point | at) for _, at in printed]
             pairs = zip(arithmetics, self.printed, strict=True)
             values = [(balls.value(p), balls.value(correct)) for balls, (p, _) in pairs]
-            self.shares = [_share(*pair) for pair in values]
+            least = [_least_width(formula, frame) for formula, _ in self.printed]
+            self.shares = [_share(*pair, width) for pair, width in zip(values, least, strict=True)]
         worst = self.shares.index(min(self.shares))
         self.worst = self.printed[worst][0]
         self.place = self.point | printed[worst][1]
@@ -182,23 +189,27 @@ def other_value(
     holds: Callable[[Candidate], bool],
 ) -> Explanation | None:
     """Return each parameter value that fits the observations and for which the claim `holds`."""
-    point = next(islice(frame.points(), 1, None))
+    point = frame.generic_point(*observations[0][:2])
     found: dict[str, float] = {}
     for candidate in parameter_search.candidates(observations, frame, point, parameters):
         with suppress(SeriesfracError):
             if candidate.parameter.name not in found and holds(candidate):
                 found[candidate.parameter.name] = float(candidate.value)
-    if not found:
-        return None
-    listed = " or ".join(f"{name} = {value:g}" for name, value in found.items())
-    text = f"The printed result follows with {listed}, and the other values as stated."
-    return Explanation("parameter-value", text, tuple(found.items()))
+    return Explanation.of_values(found)
 
 
-def _share(printed: arb, correct: arb) -> float:
+def _least_width(printed: Expr, frame: Frame) -> float:
+    """An exact number is no better evidence than a decimal with as many digits."""
+    if not frame.numeric or printed.has(*frame.decimals):
+        return 1e-9
+    digits = (len(f"{abs(x.p)}{x.q}".replace("0", "")) - 1 for x in printed.atoms(Rational))
+    return 10.0 ** -min(9, max(digits, default=1))
+
+
+def _share(printed: arb, correct: arb, least: float) -> float:
     """Return the odds that a number as far off as the printed one rounds to it by luck."""
     gap = abs(float((printed - correct).mid()))
-    width = max(2 * float(printed.rad()), 1e-9 * abs(float(printed)))
+    width = max(2 * float(printed.rad()), least * abs(float(printed)))
     return min(1.0, width / gap) if gap > 0 else 1.0
 
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from sympy import Rational
+
 from seriesfrac.algebra.exact import decimal
 from seriesfrac.claims.frame import Rounded
 from seriesfrac.errors import InputError
@@ -61,9 +63,14 @@ def read_cell(cell: str, mark: str | None) -> Rounded:
 
 
 def with_column_rounding(cells: list[Rounded]) -> list[Rounded]:
-    """Among decimals, a bare 0 or 1 has merely lost its trailing zeros."""
-    finer = [cell.half_unit for cell in cells if 2 * cell.half_unit < 1]
-    return [
-        cell._replace(half_unit=max(finer)) if finer and 2 * cell.half_unit == 1 else cell
-        for cell in cells
-    ]
+    """A whole number with fewer digits than the decimals around it has lost its trailing zeros."""
+    decimals = [cell for cell in cells if 2 * cell.half_unit < 1]
+    if not decimals:
+        return cells
+    digits = max(len(str(int(abs(cell.value) / cell.half_unit / 2))) for cell in decimals)
+
+    def rounding(cell: Rounded) -> Rational:
+        own = Rational(10) ** (len(str(abs(cell.value))) - digits) / 2 if cell.value else 0
+        return min(cell.half_unit, max(own, *(other.half_unit for other in decimals)))
+
+    return [Rounded(c.value, rounding(c)) if 2 * c.half_unit == 1 else c for c in cells]

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice
 
 from flint import ctx
-from sympy import Expr, Float, S
+from sympy import Abs, Expr, Float, Rational, S
 
+from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.normal_form import NormalForms, with_normal_forms
 from seriesfrac.algebra.text import plain
@@ -62,6 +63,7 @@ def is_identity(printed: Expr, correct: Expr, frame: Frame) -> bool:
     difference = _for_positive(frame.as_printed(printed) - correct, frame)
 
     def vanishes(field: NormalForms) -> bool:
+        field.signed = set(frame.signed)
         return bool(field.reduced(field.value(difference).top).is_zero())
 
     return any(with_normal_forms(vanishes, splitting=splitting) for splitting in (False, True))
@@ -74,11 +76,25 @@ def _within_rounding(pairs: Pairs, frame: Frame) -> bool:
     ]
 
     def rows(field: NormalForms) -> list[Expr]:
-        decimals = set(frame.decimals)
+        field.signed, decimals = set(frame.signed), set(frame.decimals)
         return [row for d in differences for row in rounding.conditions(field, d, decimals)]
 
     found = (with_normal_forms(rows, splitting=splitting) for splitting in (False, True))
     return any(own is not None and rounding.can_vanish(own, frame.decimals) for own in found)
+
+
+def _fits_everywhere(pairs: Pairs, frame: Frame) -> bool:
+    """For decimals inside functions: whether one choice of them fits at many points at once."""
+    if not any(rounding.has_inner_decimals(p - c, frame.decimals) for p, c in pairs.values()):
+        return False
+    points = list(islice(frame.points(), _TAME_POINTS))
+    times = (Rational(k * k, 37) for k in range(1, 2 * len(frame.decimals) + 6))
+    at = [point | {TIME: time} for time, point in zip(times, cycle(points))]
+    try:
+        rows = [substitute(p - c, point) for p, c in pairs.values() for point in at]
+        return rounding.can_vanish(rows, frame.decimals)
+    except SeriesfracError:
+        return False
 
 
 def agreement(pairs: Pairs, frame: Frame) -> str:
@@ -111,17 +127,30 @@ def coefficient_pairs(pairs: Pairs, frame: Frame, *, whole: bool) -> Pairs:
 def compare(pairs: Pairs, frame: Frame, *, whole: bool = True) -> Finding:
     """Return the verdict. If not `whole`, the correct sides are truncated expansions."""
     general, pairs = pairs, {name: (frame.put(p), frame.put(c)) for name, (p, c) in pairs.items()}
+    if frame.numeric:
+        pairs = {name: (rounding.with_exact_orders(p, c), c) for name, (p, c) in pairs.items()}
     witness = find_witness(pairs, frame) if whole else None
     if whole and witness is None:
         if how := agreement(pairs, frame):
-            return Finding(CONFIRMED, how)
+            signs = ("Each name is taken to be positive, unless the model makes it negative.",)
+            by_sign = any(
+                side.has(Abs)
+                for sides in pairs.values()
+                for side in sides
+                if tree_size(side) < 5000
+            )
+            return Finding(CONFIRMED, how, notes=signs * by_sign)
         # Numbers can hide an identity, such as the duplication formula, that symbols show.
-        if frame.fixed and (how := agreement(general, Frame(frame.model, numeric=False))):
+        if frame.fixed and (
+            how := agreement(general, Frame(frame.model, False, signed=frame.signed))
+        ):
             return Finding(CONFIRMED, how)
         witness = find_witness(pairs, frame, None, 80) or find_witness(pairs, frame, bits=1100)
     witness = witness or find_witness(coefficient_pairs(pairs, frame, whole=whole), frame, 12)
     if witness is not None:
         return Finding(DIFFERS, "The two sides differ.", witness=witness)
+    if whole and _fits_everywhere(pairs, frame):
+        return Finding(CONFIRMED, ROUNDED)
     if not whole:
         reason = (
             "The correct side is an infinite series in t, and its first powers show no difference."
@@ -154,7 +183,8 @@ def judge_values(pairs: Mapping[str, tuple[Expr, float]], frame: Frame, error: f
         printed = float(ball)
         # A number that is not rounded is matched as closely as the computation allows.
         half_unit = max(
-            float(ball.rad()), 20 * error * abs(value) * (not formula.has(*frame.decimals))
+            float(ball.rad()),
+            min(20 * error, 2e-8) * abs(value) * (not formula.has(*frame.decimals)),
         )
         verdict = judge_number(printed, half_unit, value, error * abs(value))
         if verdict == DIFFERS:

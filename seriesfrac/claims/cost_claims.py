@@ -9,8 +9,10 @@ from seriesfrac.claims.verdicts import noted
 from seriesfrac.numerics.control.optimum import optimize, uncontrolled_cost
 
 # Steps of the control and optimality residual. Each rung is needed only for a closer call.
-_RUNGS = ((50, 1e-4), (200, 1e-6), (400, 1e-8), (800, 1e-9))
+_RUNGS = ((50, 1e-4), (200, 1e-6), (400, 1e-7), (800, 1e-8))
 _FIRST_ERROR = 1e-2
+_MOST_SWEEPS = 100
+_MOST_TIMES = 700
 
 
 def check_cost(claim: Claim) -> Finding:
@@ -34,12 +36,12 @@ def _judged(claim: Claim, cost: float, error: float) -> Finding:
 def _at_optimum(claim: Claim) -> Finding:
     previous = None
     for intervals, tol in _RUNGS:
-        found = optimize(claim.model, intervals=intervals, tol=tol)
+        found = optimize(claim.model, intervals=intervals, iterations=_MOST_SWEEPS, tol=tol)
         change = (
             _FIRST_ERROR if previous is None else abs(found.cost - previous) / abs(found.cost or 1)
         )
         finding = _judged(claim, found.cost, change + found.residual + 1e-9)
-        if finding.verdict != UNDECIDED:
+        if finding.verdict != UNDECIDED or (previous and found.t.size > _MOST_TIMES):
             break
         previous = found.cost
     if finding.verdict == DIFFERS and finding.witness and finding.witness.difference < 0:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from sympy import Dummy, Expr, Rational, S, Symbol
+from sympy import Dummy, Expr, Rational, S, Symbol, sign
 
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.calculus.operators import TIME
@@ -16,8 +16,6 @@ from seriesfrac.model.notation import plain_notation
 from seriesfrac.model.parts import expanded, initial_name, written_out
 from seriesfrac.model.source import Text
 from seriesfrac.model.tables import Entry
-
-_SMALLEST_ROUNDED_WHOLE = 100
 
 
 class Formulas:
@@ -89,9 +87,9 @@ class Formulas:
             return substitute(expr, {symbol: self.decimals.pop(symbol).value for symbol in orders})
 
     def whole_number(self, expr: Expr) -> Expr:
-        """Take a value that is just a whole number of some length as rounded, like a decimal."""
-        long = expr.is_Integer and abs(expr) >= _SMALLEST_ROUNDED_WHOLE
-        return self.decimal(expr, S.Half) if self.rounded and long else expr
+        """Take a value that is just a whole number, other than 0, as rounded like a decimal."""
+        whole = self.rounded and expr.is_Integer and expr != 0
+        return sign(expr) * self.decimal(abs(expr), S.Half) if whole else expr
 
     def full(self, written: Expr, subject: str) -> Expr:
         """Write out the shorthands, the helpers and B."""

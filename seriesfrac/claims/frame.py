@@ -31,13 +31,17 @@ class Rounded(NamedTuple):
 
 @dataclass(frozen=True)
 class Frame:
-    """`stated` are the names that the claim sets. `decimals` stand for its rounded numbers."""
+    """`stated` are the names that the claim sets. `decimals` stand for its rounded numbers.
+
+    `extra` are names of the claim itself, and those in `signed` take both signs.
+    """
 
     model: Model
     numeric: bool
     stated: frozenset[Symbol] = frozenset()
     decimals: Mapping[Symbol, Rounded] = field(default_factory=dict)
     extra: tuple[Symbol, ...] = ()
+    signed: tuple[Symbol, ...] = ()
 
     @cached_property
     def order_symbols(self) -> set[Symbol]:
@@ -103,8 +107,17 @@ class Frame:
         for _ in range(40):
             yield {s: self._drawn(s, rng, 3) for s in free}
 
+    def generic_point(self, *formulas: Expr) -> Point:
+        """Return a point with nothing special about it, if possible where the formulas exist."""
+
+        def exist(point: Point) -> bool:
+            return all(self.balls(point).value(formula).is_finite() for formula in formulas)
+
+        points = list(self.points())
+        return next(filter(exist, [*points[1:3], *points[9:]]), points[1])
+
     def _drawn(self, symbol: Symbol, rng: random.Random, decades: int) -> Expr:
-        share = Rational(rng.randint(10, 99) if decades else rng.randint(23, 89), 100)
+        share = Rational(rng.randint(100, 990) if decades else rng.randint(230, 890), 1000)
         for equation in self.model.equations:
             if symbol == equation.order:
                 return len(equation.initial) - 1 + share
@@ -116,4 +129,5 @@ class Frame:
         value = self.model.values.get(symbol, S.Half if symbol in self.model.constants else S.One)
         small = value.is_number and abs(number(value)) < 1
         size = share * Rational(10) ** rng.randint(-decades, 0 if small else decades)
-        return -size if symbol in self.negative else size
+        turned = symbol in self.negative or (symbol in self.signed and rng.random() < 0.5)
+        return -size if turned else size

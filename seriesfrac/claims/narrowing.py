@@ -52,8 +52,7 @@ def _cancelled(field: NormalForms, whole: Part, frame: Frame) -> Part:
     if not printed or not correct or max(len(printed.top), len(correct.top)) > _MOST_MONOMIALS:
         return whole
     common = Ratio(field, printed.top.gcd(correct.top), printed.bottom.gcd(correct.bottom))
-    tame = list(frame.points())[1]
-    if number(field.expression(common), tame) < 0:
+    if number(field.expression(common), frame.generic_point()) < 0:
         common = -common
     sides, place = [printed / common, correct / common], whole.place
     suffix = "" if common.top.is_constant() and common.bottom.is_constant() else _ALIKE

@@ -1,7 +1,7 @@
 """Looks for one parameter whose value, changed to a short decimal, gives the printed numbers."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,3 +72,20 @@ def candidates(
             value = int(mantissas[place]) * Rational(10) ** int(exponents[place])
             spacing = 10.0 ** (exponents[place] + zeros[place])
             yield Candidate(parameter, value, 1 + 2 * abs(float(value) - own) / spacing)
+
+
+def fitted(column: Callable[[float], Any], start: float, printed: Any) -> float | None:
+    """Return the value of three digits at which a costly column meets the printed one, if any."""
+    old, new = start, 0.99 * start or 0.01
+    before = column(old)
+    with np.errstate(all="ignore"):
+        for _ in range(8):
+            values = column(new)
+            slope, gap = (values - before) / (new - old), printed - values
+            step = float(slope @ gap / (slope @ slope))
+            if abs(step) <= 1e-4 * abs(new):
+                return float(f"{new + step:.3g}")
+            if not np.linalg.norm(gap - step * slope) < 0.7 * np.linalg.norm(gap):
+                break
+            old, before, new = new, values, max(new + step, new / 4) if new > 0 else new + step
+    return float(f"{new:.3g}") if old != start else None

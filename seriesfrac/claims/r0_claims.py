@@ -11,13 +11,13 @@ from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.text import plain
 from seriesfrac.analysis import splits
 from seriesfrac.analysis.analysis import analyze
-from seriesfrac.analysis.reproduction import Reproduction
+from seriesfrac.analysis.reproduction import Reproduction, is_valid
 from seriesfrac.claims.causes import Diagnosis
 from seriesfrac.claims.claim import Claim
 from seriesfrac.claims.comparison import compare, judge_values
-from seriesfrac.claims.findings import CONFIRMED, UNDECIDED, Finding
+from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Finding
 from seriesfrac.claims.frame import Frame
-from seriesfrac.claims.verdicts import judge_formula, noted
+from seriesfrac.claims.verdicts import explained, judge_formula, noted
 from seriesfrac.errors import UnsupportedError
 from seriesfrac.frozen import FrozenMap
 from seriesfrac.model.field import Array
@@ -52,6 +52,8 @@ def check_r0(claim: Claim) -> Finding:
     if finding.verdict != CONFIRMED and (split := _other_split(printed, correct, found, frame)):
         reason = "It is the reproduction number of another valid split, with the same threshold."
         finding = Finding(CONFIRMED, reason, correct=finding.correct, notes=(split,))
+    elif finding.verdict == DIFFERS and not finding.cause and correct.as_base_exp()[1] == S.Half:
+        finding = explained(finding, Diagnosis(frame, [(printed, {})], correct.base).by_addend())
     return noted(finding, *found.warnings)
 
 
@@ -111,6 +113,6 @@ def _splits(
         )
         # V may not feed back into itself through infections, however strong these become.
         strong = typical[1] + 1e6 * sum(settings[0][2][gain] for gain in moved if gain.is_new)
-        valid = splits.is_valid(*typical) and splits.is_valid(typical[0], strong)
+        valid = is_valid(*typical) and is_valid(typical[0], strong)
         if valid and np.isfinite(new).all() and np.linalg.cond(transfer) < 1e13:
             yield moved, float(np.abs(np.linalg.eigvals(np.linalg.solve(transfer, new))).max())

@@ -184,6 +184,8 @@ class _ClaimReader:
         if "of" in self.fields:
             of = formulas.full(formulas.written(self.fields["of"].formula(), exact=True), "of")
         frame = replace(claim.frame, decimals=formulas.decimals, extra=tuple(own))
+        if self.kind == "adomian":
+            frame = replace(frame, signed=tuple(s for s in own if not s.name.endswith("_0")))
         self.notes += formulas.scope.notes
         self.file.used |= {s.name: frame.for_reading(value) for s, value in formulas.parsed.items()}
         written = {name: frame.for_reading(value) for name, value in written.items()}

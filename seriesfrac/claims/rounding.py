@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from flint import ctx
-from sympy import Add, Expr, I, Mul, Rational, Symbol
+from sympy import Add, Expr, I, Mul, Pow, Rational, Symbol, gamma
 
 from seriesfrac.algebra.balls import Balls, number
+from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.normal_form import NormalForms
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.claims.frame import Rounded
 
 # In half units of the last digit, so that a tie may have been rounded either way.
 _SLACK = 1e-7
+_LARGEST = 20_000
 
 
 def conditions(field: NormalForms, difference: Expr, decimals: set[Symbol]) -> list[Expr]:
@@ -46,7 +48,7 @@ def can_vanish(rows: Sequence[Expr], decimals: Mapping[Symbol, Rounded]) -> bool
 
     shares = np.zeros(len(used))
     with ctx.workprec(400):
-        for _ in range(8):
+        for _ in range(12):
             values = np.array(at(shares.tolist()))
             nudged = np.array([at((shares + step / 1024).tolist()) for step in np.eye(len(used))])
             slopes = (1024 * (nudged - values)).T
@@ -84,3 +86,30 @@ def snapped(printed: Expr, correct: Expr, decimals: Mapping[Symbol, Rounded]) ->
         near = (n for n in numbers if abs(number(n - value)) <= float(half_unit))
         chosen[symbol] = min(near, key=str, default=value)
     return printed.xreplace(chosen)
+
+
+def has_inner_decimals(expr: Expr, decimals: Mapping[Symbol, Rounded]) -> bool:
+    """Whether a decimal stands in a function, a root or a denominator that varies with t."""
+    if not decimals or tree_size(expr) > _LARGEST:
+        return False
+    inner = expr.find(
+        lambda e: e.is_Function or (e.is_Pow and not (e.exp.is_Integer and e.exp > 0))
+    )
+    return any(part.has(TIME) and part.has(*decimals) for part in inner)
+
+
+def with_exact_orders(printed: Expr, correct: Expr) -> Expr:
+    """Read t^0.3333 as t^(1/3) where the correct formula has that, and Gamma(1.3333) alike."""
+    if tree_size(printed) + tree_size(correct) > _LARGEST:
+        return printed
+    steps = {p.exp for p in correct.atoms(Pow) if p.base == TIME and p.exp.is_Rational}
+    exponents = {k * step for step in steps for k in range(1, 13)}
+
+    def exact(value: Expr, options: set[Expr]) -> Expr:
+        places = next((k for k in range(16) if (value * 10**k).is_Integer), 0)
+        near = [x for x in options if places > 1 and 2 * abs(x - value) * 10**places <= 1]
+        return near[0] if len(near) == 1 else value
+
+    changes = {p: TIME ** exact(p.exp, exponents) for p in printed.atoms(Pow) if p.base == TIME}
+    changes |= {g: gamma(exact(g.args[0] - 1, exponents) + 1) for g in printed.atoms(gamma)}
+    return printed.xreplace(changes)

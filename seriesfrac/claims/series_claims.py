@@ -46,7 +46,7 @@ class Rederivation:
         return list(self._attempts())
 
     def _attempts(self) -> Iterator[Attempt]:
-        for slip, text in slips.SLIPS.items() if self.request.last else ():
+        for slip, text in slips.SLIPS.items():
             with suppress(SeriesfracError):
                 for result in slips.slipped(self.model, self.known, self.request, slip):
                     yield Attempt(slip, text, result)

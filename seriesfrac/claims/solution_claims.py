@@ -14,13 +14,14 @@ from seriesfrac.claims import slips
 from seriesfrac.claims.causes import Explanation
 from seriesfrac.claims.claim import Claim
 from seriesfrac.claims.comparison import compare
-from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Finding
+from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Finding, Witness
 from seriesfrac.claims.frame import Frame
 from seriesfrac.claims.powers import by_powers
 from seriesfrac.claims.verdicts import explained, judge_formula, noted
-from seriesfrac.errors import SeriesfracError, UnsupportedError
+from seriesfrac.errors import SeriesfracError, SolverError, UnsupportedError
 from seriesfrac.frozen import FrozenMap
 from seriesfrac.model.parts import Equation
+from seriesfrac.numerics.solver import solve_partly
 from seriesfrac.series.closed_form import LinearSolver, by_time
 from seriesfrac.series.exponents import nominal_value
 from seriesfrac.series.graph import time_exponent
@@ -100,6 +101,21 @@ def _closed_form(frame: Frame) -> Functions:
     return {}
 
 
+def _on_another_branch(functions: Functions, frame: Frame) -> Witness | None:
+    """Compare y(0+) with the root that continuation reaches, at the model's values."""
+    model, start = frame.model, FrozenMap({TIME: S.Zero})
+    if not model.operator.has_local_term or model.missing():
+        return None
+    balls = frame.balls({**model.values, **start})
+    with suppress(SolverError):
+        true = solve_partly(model, 0, 1e-10)(0).tolist()
+        for state, value in zip(model.states, true, strict=True):
+            own = balls.value(functions[state])
+            if abs(own - value) > 1e-8 * max(map(abs, true)):
+                return Witness(state.name, start, float(own), value, float(own - value))
+    return None
+
+
 def _decided(functions: Functions, frame: Frame) -> Finding:
     exact, finding = _closed_form(frame), Finding(UNDECIDED, "Give a formula for every state.")
     if exact:
@@ -107,12 +123,18 @@ def _decided(functions: Functions, frame: Frame) -> Finding:
         finding = replace(finding, correct=FrozenMap((s.name, exact[s]) for s in functions))
     if finding.verdict != UNDECIDED or len(functions) < len(frame.model.states):
         return finding
+    conditions = [c for e in frame.model.equations for c in _conditions(e, functions, frame)]
     verdicts = [
-        compare({quantity: (left, right)}, frame, whole=whole)
-        for equation in frame.model.equations
-        for quantity, left, right, whole in _conditions(equation, functions, frame)
+        compare(pairs, frame, whole=whole)
+        for whole in (True, False)
+        if (pairs := {c[0]: (c[1], c[2]) for c in conditions if c[3] == whole})
     ]
     worst = min(verdicts, key=lambda f: (DIFFERS, UNDECIDED, CONFIRMED).index(f.verdict))
+    if worst.verdict == CONFIRMED and (witness := _on_another_branch(functions, frame)):
+        reason = (
+            "It satisfies the integral equation, but jumps to a root that y(0) does not lead to."
+        )
+        return Finding(DIFFERS, reason, witness=witness)
     reasons = {CONFIRMED: "It satisfies the integral equation.", DIFFERS: "It is not a solution."}
     return replace(worst, reason=reasons.get(worst.verdict, worst.reason), correct=finding.correct)
 

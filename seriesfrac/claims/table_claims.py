@@ -17,6 +17,7 @@ from seriesfrac.claims.claim import Claim
 from seriesfrac.claims.comparison import judge_number
 from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Cell, Finding, Witness
 from seriesfrac.claims.frame import Rounded
+from seriesfrac.claims.parameter_search import fitted
 from seriesfrac.claims.series_claims import Rederivation
 from seriesfrac.claims.verdicts import explained, noted
 from seriesfrac.errors import SeriesfracError
@@ -26,14 +27,18 @@ from seriesfrac.model.model import Model
 from seriesfrac.numerics.solver import error_scale, solve_partly
 from seriesfrac.series.series import derive
 
-_MOST_DIAGNOSED_TERMS = 7
+_MOST_DIAGNOSED = 36
+_MOST_FITTED = 20
+_ROUGH = 1e-5
+# The digits of a column that a fitted value must explain, beyond its own three.
+_LEAST_EVIDENCE = 6
 
 
-def _computed(claim: Claim, model: Model) -> tuple[Array, Array]:
+def _computed(claim: Claim, model: Model, rtol: float = 1e-11) -> tuple[Array, Array]:
     """Return the correct column, NaN where the solution has ended, and a bound on its error."""
     t, state = np.array([float(time) for time, _ in claim.rows]), claim.state or 0
     if claim.count is None:
-        solution = solve_partly(model, float(t.max()), 1e-11)
+        solution = solve_partly(model, float(t.max()), rtol)
         exists = t <= solution.until * (0.99 if solution.stopped else 1)
         values = np.where(exists, solution(np.where(exists, t, 0)), np.nan)
         return values[state], 10 * max(solution.error, 1e-13) * error_scale(values)[state]
@@ -41,8 +46,9 @@ def _computed(claim: Claim, model: Model) -> tuple[Array, Array]:
     values = series.lambdify()(t)[state]
     error = 2e-14 * np.abs(values)
     if series.problem.starts_varying:
+        # Where an expansion converges slowly, its last step understates its error by far.
         finer = derive(model, claim.count, degree=2 * series.degree).lambdify()(t)[state]
-        values, error = finer, error + np.abs(finer - values)
+        values, error = finer, error + 100 * np.abs(finer - values)
     return values, error
 
 
@@ -64,16 +70,38 @@ def _powers_of_ten(cells: list[Cell]) -> list[Rational]:
     return [Rational(10) ** k for k in dict.fromkeys(near) if k][:4]
 
 
+def _in_true_solution(claim: Claim, scale: Rational) -> Explanation | None:
+    """Solve again with each other normalization, and with each parameter fitted in turn."""
+
+    def holds(model: Model) -> bool:
+        return all(c.verdict == CONFIRMED for c in _cells(claim, scale, *_computed(claim, model)))
+
+    for model, slip in slips.other_normalizations(claim.model):
+        if holds(model):
+            return Explanation.of("normalization", slip)
+    printed, widths = np.array([cell for _, cell in claim.rows], dtype=float).T * float(scale)
+    misses = np.abs(printed - _computed(claim, claim.model, _ROUGH)[0]) / widths
+    if np.sum(np.log10(np.maximum(misses, 1))) < _LEAST_EVIDENCE:
+        return None
+    found = {}
+    for parameter in claim.model.needed[:_MOST_FITTED]:
+
+        def column(value: float, name: str = parameter.name) -> Array:
+            return _computed(claim, claim.model.with_values({name: value}), _ROUGH)[0]
+
+        with suppress(SeriesfracError):
+            value = fitted(column, number(claim.model.values[parameter]), printed)
+            if value is not None and holds(claim.model.with_values({parameter.name: value})):
+                found[parameter.name] = value
+    return Explanation.of_values(found)
+
+
 def _cause(claim: Claim, scales: list[Rational]) -> tuple[Explanation, Rational] | None:
     """Return a slip that gives the whole column, and the scale at which it does."""
     if claim.count is None:
-        for model, slip in slips.other_normalizations(claim.model):
-            if all(
-                c.verdict == CONFIRMED for c in _cells(claim, scales[0], *_computed(claim, model))
-            ):
-                return Explanation.of("normalization", slip), scales[0]
-        return None
-    if claim.count > _MOST_DIAGNOSED_TERMS:
+        found = _in_true_solution(claim, scales[0])
+        return None if found is None else (found, scales[0])
+    if claim.count * (len(claim.model.states) + 1) > _MOST_DIAGNOSED:
         return None
     symbols = [Dummy() for _ in claim.rows]
     frame = claim.frame.fixing(claim.frame.order_symbols)
@@ -122,9 +150,7 @@ def check_table(claim: Claim) -> Finding:
     verdicts = {cell.verdict for cell in cells}
     finding = Finding(CONFIRMED, "Every value agrees within the printed rounding.", subject=subject)
     if verdicts == {CONFIRMED, UNDECIDED} or verdicts == {UNDECIDED}:
-        reason = (
-            "Some values lie past the end of the solution, or have more digits than can be checked."
-        )
+        reason = "Some values cannot be computed to the printed digits, or the solution has ended."
         finding = replace(finding, verdict=UNDECIDED, reason=reason)
     elif DIFFERS in verdicts:
         finding, cells = _differing(claim, finding, cells, computed)
