@@ -4,6 +4,7 @@ import random
 import numpy as np
 import pytest
 import sympy as sp
+from epidemics import staged
 from scipy.special import erfcx
 from support import epidemic, model, random_quadratic
 
@@ -167,3 +168,17 @@ def test_formulas_need_no_values():
         ("endemic", None, None),
     ]
     assert found[1].formulas[sp.Symbol("S")] == sp.Symbol("g") / sp.Symbol("k")
+
+
+def test_twenty_stages_keep_their_endemic_point():
+    system = epidemic(*staged(20))
+    values = {s.name: 0.1 + 0.01 * (k % 7) for k, s in enumerate(system.constants)}
+    system = system.with_values(values | {"Lambda": 5})
+    endemic = sf.analyze(system).equilibria[1]
+    assert (endemic.kind, endemic.feasible) == ("endemic", True)
+    assert max(abs(system.at_values(f).xreplace(endemic.values)) for f in system.rhs) < 1e-13
+
+
+def test_a_cumulative_class_does_not_hide_instability():
+    system = epidemic("S' = 1 - S*I - S\nI' = S*I - I/2\nD' = I/2", "I")
+    assert [(e.kind, e.stable) for e in sf.analyze(system).equilibria] == [("disease-free", False)]

@@ -212,3 +212,30 @@ def test_random_compartment_models(seed):
         for state, formula in found.formulas.items():
             value = complex(analysis.in_full(formula).xreplace(point))
             assert value == pytest.approx(found.values[state], rel=1e-7, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("equations", "infected", "expected"),
+    [
+        ("I' = b*(1 - I - R)*I - (g + m)*I\nR' = m*p + g*I - m*R", "I", "b*(1 - p)/(g + m)"),
+        (
+            "S' = m - b*(1 - p*M/(g + M))*S*I - m*S\nI' = b*(1 - p*M/(g + M))*S*I - (g + m)*I\nM' "
+            "= g - M",
+            "I",
+            "b*(1 - p/2)/(g + m)",
+        ),
+        (
+            "S' = m - b*S*I - m*S\nE' = b*S*I - (1 - p)*E - m*E\nI' = (1 - p)*E - (g + m)*I",
+            "E I",
+            "b*(1 - p)/((1 - p + m)*(g + m))",
+        ),
+        (
+            "S' = m - b*S*V - m*S\nI' = b*S*V - g*I\nV' = p*I/(1 + Z) - m*V\nZ' = 1 - Z",
+            "I V",
+            "b*p/(2*g*m)",
+        ),
+    ],
+)
+def test_an_incidence_stays_whole_and_a_transfer_stays_one(equations, infected, expected):
+    system = epidemic(equations, infected, b=3, g=0.2, m=0.1, p=0.3)
+    assert sp.cancel(sf.analyze(system).r0 - sp.sympify(expected)) == 0

@@ -72,7 +72,9 @@ class Fractions(Arithmetic):
     def spend(self, *polynomials: fmpq_mpoly) -> None:
         """Charge for polynomials that are about to be reduced or factored."""
         for polynomial in polynomials:
-            self.budget -= len(polynomial)
+            # At a model's values it is the numbers that grow, and not their count.
+            words = polynomial.leading_coefficient().height_bits() // 200
+            self.budget -= len(polynomial) * (1 + words)
             too_high = polynomial.total_degree() > self.highest_degree
             if len(polynomial) > self.largest or self.budget < 0 or too_high:
                 raise BudgetSpentError

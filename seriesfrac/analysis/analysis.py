@@ -23,7 +23,7 @@ from seriesfrac.frozen import FrozenMap
 from seriesfrac.model.model import Model, require_model
 from seriesfrac.model.times import time_array
 
-_FORCED = "The right sides depend on t, so there are no equilibria and no R0."
+_FORCED = "The right sides depend on t, so equilibria and R0 are not computed."
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,13 +49,14 @@ class Analysis:
         return setting
 
     @cached_property
-    def _is_forced(self) -> bool:
+    def is_forced(self) -> bool:
+        """Whether the right sides depend on t."""
         return any(self.model.at_values(f).has(TIME) for f in self.model.rhs if f.has(TIME))
 
     @cached_property
     def _attempt(self) -> Reproduction | str:
-        if self._is_forced or not self.model.infected:
-            return _FORCED if self._is_forced else ""
+        if self.is_forced or not self.model.infected:
+            return _FORCED if self.is_forced else ""
         try:
             return reproduction(self._setting)
         except UnsupportedError as error:
@@ -83,7 +84,7 @@ class Analysis:
     @cached_property
     def equilibria(self) -> tuple[Equilibrium, ...]:
         """Every real equilibrium."""
-        return () if self._is_forced else self._finder.find()
+        return () if self.is_forced else self._finder.find()
 
     @property
     def is_complete(self) -> bool:

@@ -162,7 +162,7 @@ class Eliminator:
             return polynomial
         lead, generator = coefficients(field, pivot, unknown)[-1], field.ring.context.gen(unknown)
         while (own := self._degrees(polynomial)[unknown]) >= degree:
-            top = coefficients(field, polynomial, unknown)[-1] * generator ** (own - degree)
+            top = polynomial // generator**own * generator ** (own - degree)
             polynomial = field.times(lead, polynomial) - field.times(top, pivot)
             field.spend(polynomial)
         return polynomial

@@ -1,6 +1,7 @@
 """The equilibria that users see: kind, formulas, values, feasibility and stability."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ from sympy import Add, Dummy, Expr, S, Symbol
 
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import differentiate
-from seriesfrac.algebra.rational import Fractions, Ratio
+from seriesfrac.algebra.rational import BudgetSpentError, Fractions, Ratio
 from seriesfrac.analysis.flows import Setting
 from seriesfrac.analysis.reproduction import Reproduction
 from seriesfrac.analysis.stability import Stability, stability
@@ -54,7 +55,16 @@ class EquilibriumFinder:
 
     def _write(self, field: Fractions, ratio: Ratio) -> Expr:
         options = [field.expression(ratio, self.setting.is_negative)]
-        for name, radius in self.thresholds.items() if ratio and tree_size(options[0]) > 5 else ():
+        if ratio and tree_size(options[0]) > 5:
+            # The plain form stands if the search for a shorter one is too costly.
+            budget, field.budget = field.budget, 40 * field.largest
+            with suppress(BudgetSpentError):
+                options += list(self._through_thresholds(field, ratio))
+            field.budget = budget
+        return self.setting.tidied(min(options, key=tree_size))
+
+    def _through_thresholds(self, field: Fractions, ratio: Ratio) -> Iterator[Expr]:
+        for name, radius in self.thresholds.items():
             root = radius.is_Pow and radius.exp.is_Rational and radius.exp.p == 1
             symbol, value = (name**radius.exp.q, radius.base) if root else (name, radius)
             if value == 0 or value.find(
@@ -67,8 +77,7 @@ class EquilibriumFinder:
                     rest = ratio / ((number - field.one) ** above * number**power)
                     if len(rest.top) + len(rest.bottom) <= len(ratio.top) + len(ratio.bottom):
                         factor = (symbol - 1) ** above * symbol**power
-                        options.append(field.expression(rest, self.setting.is_negative) * factor)
-        return self.setting.tidied(min(options, key=tree_size))
+                        yield field.expression(rest, self.setting.is_negative) * factor
 
     @cached_property
     def _jacobian(self) -> list[list[Expr]]:
@@ -138,6 +147,18 @@ class EquilibriumFinder:
             self._kind(branch.formulas), *self._formulas(branch), branch.free, values, None, unknown
         )
 
+    def _along_family(
+        self, point: Mapping[Symbol, Expr], values: Mapping[Symbol, float | None]
+    ) -> Stability:
+        """One eigenvalue is 0, but another can show instability if it is the same throughout."""
+        zeros = {state: S.Zero for state, value in values.items() if value == 0}
+        moving = [state for state, value in values.items() if value is None]
+        if not any(entry.xreplace(zeros).has(*moving) for row in self._jacobian for entry in row):
+            found = stability(self.setting.model, self._jacobian, point)
+            if found.stable is False:
+                return found
+        return Stability(None, remark="Along a family one eigenvalue is 0.")
+
     def _with_values(self, state: SteadyState) -> Equilibrium:
         formulas, polynomials = self._formulas(state.branch)
         moving = [*state.free, *(state.branch.polynomials if state.free and state.branch else ())]
@@ -151,10 +172,7 @@ class EquilibriumFinder:
         if state.free:
             fixed_negative = any(value is not None and value < 0 for value in values.values())
             feasible = feasible or (False if fixed_negative else None)
-            verdict = Stability(
-                None,
-                remark="Along a family the eigenvalue is 0.",
-            )
+            verdict = self._along_family(state.point, values)
         else:
             verdict = stability(self.setting.model, self._jacobian, state.point)
         kind = self._kind(state.point)

@@ -60,15 +60,38 @@ class Splitter:
             for loss in self.losses[state]
         )
 
-    def _is_new(self, state: Symbol, flow: Flow) -> bool:
+    def _needs_hosts(self, part: Expr) -> bool:
+        """Whether a flow stops without healthy states. In p I/(1 + w Z) they merely slow it."""
+        rest = substitute(part, dict.fromkeys(self.healthy, S.Zero))
+        return bool(rest == 0 or not is_real(rest))
+
+    def _reduces(self, loss: Flow, infection: Flow) -> bool:
+        """Whether a loss is part of an incidence, as -beta R I is of beta (1 - R) I."""
+        rates, extra = infection.rate.as_numer_denom()[0].free_symbols, loss.part / infection.part
+        multiple = extra != 1 and not extra.as_numer_denom()[1].is_Symbol
+        same_carrier = infection.part.free_symbols <= loss.part.free_symbols
+        return bool(rates and rates <= loss.rate.free_symbols and multiple and same_carrier)
+
+    def _new_infections(self, *, loosely: bool) -> dict[Symbol, list[Flow]]:
+        found = {}
+        for state in self.infected:
+            new = [flow for flow in self.gains[state] if self._is_new(state, flow, loosely=loosely)]
+            losses = (loss for loss in self.losses[state] if not loss.part.is_Atom)
+            found[state] = new + [f for f in losses if any(self._reduces(f, g) for g in new)]
+        return found
+
+    def _is_new(self, state: Symbol, flow: Flow, *, loosely: bool) -> bool:
         if not flow.part.has(*self.infected):
             return False
         others = [other for other in self.infected if other != state]
-        if flow.part.free_symbols & self.healthy:
+        if self._needs_hosts(flow.part) or (loosely and flow.part.free_symbols & self.healthy):
             return not self._leaves(flow, others) or self._leaves(flow, self.healthy)
         if flow.part == state:
             # A share of the state's own outflow, as in (1 - p) gamma, is no infection.
-            lost = (loss.rate for loss in self.losses[state] if loss.part == state)
+            lost = [loss.rate for loss in self.losses[state] if loss.part == state]
+            passed_on = (g.rate for own in self.gains.values() for g in own if g.part == state)
+            if any(simplified(-flow.rate - rate) in lost for rate in passed_on):
+                return self._leaves(flow, self.healthy)
             return not any(
                 len(flow.rate.free_symbols) > 1
                 and rate.free_symbols
@@ -89,13 +112,11 @@ class Splitter:
         setting, stated = self.setting, self.setting.model.new_infections
         if strangers := [state.name for state in stated if state not in self.infected]:
             raise UnsupportedError(f"[new_infections] names {strangers[0]}. Add it to `infected`.")
-        result = {}
+        result, found = {}, self._new_infections(loosely=False)
+        found = found if any(found.values()) else self._new_infections(loosely=True)
         for state in self.infected:
             own = [*self.gains[state], *self.losses[state]]
-            if stated:
-                new = flows(stated.get(state, S.Zero), setting.varying)
-            else:
-                new = [flow for flow in self.gains[state] if self._is_new(state, flow)]
+            new = flows(stated.get(state, S.Zero), setting.varying) if stated else found[state]
             rest = gathered([*own, *(Flow(-flow.rate, flow.part) for flow in new)])
             result[state] = (
                 new,

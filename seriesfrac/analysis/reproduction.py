@@ -143,14 +143,12 @@ class Reproduction:
             )
         if not self.radii:
             found.append("No closed form for R0 was found within the budget, so it is a number.")
-        failed = ((name, v) for name, v in self.assumptions.items() if v.holds is False)
-        return (
-            *found,
-            *(
-                f"Assumption {name[:2]} fails, so R0 may be no threshold: {v.detail}."
-                for name, v in failed
-            ),
-        )
+        for name, verdict in self.assumptions.items():
+            if verdict.holds is False:
+                signs = name < "A3" and is_valid(*self.matrices_at(self.setting.typical))
+                effect = "yet R0 is still a threshold" if signs else "so R0 may be no threshold"
+                found.append(f"Assumption {name[:2]} fails, {effect}: {verdict.detail}.")
+        return tuple(found)
 
 
 def _linearised(setting: Setting, terms: list[list[Flow]], point: DiseaseFree) -> ImmutableMatrix:
@@ -201,6 +199,15 @@ def reproduction(setting: Setting) -> Reproduction:
         radii = []
     sums = [{state: total(own) for state, own in terms.items()} for terms in (new, rest)]
     return Reproduction(setting, point, sums[0], sums[1], f, v, tuple(map(setting.tidied, radii)))
+
+
+def is_valid(new: Array, transfer: Array) -> bool:
+    """Whether F is not negative and V a nonsingular M-matrix, which makes 1 the threshold."""
+    off_diagonal = transfer - np.diag(transfer.diagonal())
+    if not (np.isfinite(transfer).all() and new.min() > -1e-12 * np.abs(new).max() < 0):
+        return False
+    noise = 1e-12 * np.abs(transfer).max()
+    return bool(off_diagonal.max() <= noise < np.linalg.eigvals(transfer).real.min())
 
 
 def is_singular(entries: list[list[Expr]], values: Mapping[Symbol, Expr]) -> bool:

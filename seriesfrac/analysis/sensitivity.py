@@ -102,7 +102,7 @@ def bifurcation(found: Reproduction, indices: tuple[Index, ...]) -> Bifurcation 
     """Find the direction by the centre manifold coefficient of Castillo-Chavez and Song (2004)."""
     setting, model = found.setting, found.setting.model
     others = [
-        *map(setting.in_full, found.transfers.values()),
+        setting.in_full(found.V),
         *map(setting.in_full, found.point.formulas.values()),
         *model.parameters.values(),
     ]

@@ -5,13 +5,11 @@ from contextlib import suppress
 from itertools import combinations, islice
 from typing import NamedTuple
 
-import numpy as np
 from sympy import Add, Expr, Matrix, Max, Symbol
 
 from seriesfrac.algebra.rational import BudgetSpentError, with_fractions
 from seriesfrac.analysis.next_generation import spectral_radii
 from seriesfrac.analysis.reproduction import Reproduction
-from seriesfrac.model.field import Array
 
 _MOST_SPLITS = 4096
 
@@ -42,13 +40,6 @@ def moves(found: Reproduction) -> Iterator[tuple[Gain, ...]]:
     own = gains(found)
     subsets = (moved for size in range(1, len(own) + 1) for moved in combinations(own, size))
     return islice(subsets, _MOST_SPLITS)
-
-
-def is_valid(new: Array, transfer: Array) -> bool:
-    """Whether F is not negative and V a nonsingular M-matrix, which makes 1 the threshold."""
-    if not (np.isfinite(transfer).all() and new.min() > -1e-12 * np.abs(new).max() < 0):
-        return False
-    return bool(np.linalg.eigvals(transfer).real.min() > 1e-12 * np.abs(transfer).max())
 
 
 def moved_r0(found: Reproduction, moved: tuple[Gain, ...]) -> Expr | None:

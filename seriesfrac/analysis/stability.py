@@ -165,6 +165,9 @@ def stability(
     if stable is None:
         remark = "An eigenvalue lies on the boundary of the stable region."
     elif stable and any(z.imag == 0 and z.real > 0 for z in spectrum):
-        remark = "Real eigenvalues above 1/a count as stable, an artefact of the kernel."
+        remark = (
+            "Real eigenvalues above 1/a count as stable, an artefact of the kernel. "
+            "A solution that starts nearby can still jump away at t = 0."
+        )
     critical = _critical_orders(model, spectrum) if len(model.orders) == 1 else ()
     return Stability(stable, tuple(spectrum), critical, remark)

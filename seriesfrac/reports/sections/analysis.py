@@ -109,6 +109,8 @@ def _reproduction(tex: Notation, analysis: Analysis, found: Reproduction) -> Ite
             f"${r0} = 1$ at ${tex(turn.parameter)} = {tex.number(turn.threshold)}$, and the "
             f"bifurcation there is {'backward' if turn.backward else 'forward'}."
         )
+    elif found.value is not None:
+        said.append(f"The direction of the bifurcation at ${r0} = 1$ is undecided.")
     yield Paragraph(" ".join(said))
 
 
@@ -153,7 +155,7 @@ def sensitivity_chart(analysis: Analysis) -> Any:
 
 def _equilibria(tex: Notation, analysis: Analysis) -> Iterator[Block]:
     found = analysis.equilibria
-    if not found:
+    if not found and not analysis.is_forced:
         yield Paragraph("No real equilibrium was found.")
     if len(tex.model.orders) == 1 and any(e.stability.eigenvalues for e in found):
         local = tex.model.operator.has_local_term
