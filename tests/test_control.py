@@ -145,3 +145,11 @@ def test_table_of_costs_and_report(cli, tmp_path, program):
 
 def test_a_model_without_a_control_table_is_told_so(cli):
     assert "[control]" in cli("optimize", "sica-cf").err
+
+
+def test_an_early_effort_is_found_where_no_constant_one_pays():
+    """With u = 1 until t = 2, x falls below the threshold 1/2 and dies out, at a cost below 12."""
+    control = '[control]\nbounds = { u = [0, 1] }\ncost = "x + 4*u + u^2"\nhorizon = 80'
+    found = sf.optimize(model("x' = x*(1 - x)*(2*x - 1) - u*x", {"x": 1}, tail=control))
+    assert found.uncontrolled_cost == pytest.approx(80)
+    assert found.cost < 12

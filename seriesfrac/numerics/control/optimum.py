@@ -95,7 +95,8 @@ class _Problem:
         (points, weights), edges = gauss_rule(20), solution.path.edges
         t = (edges[:-1, None] + np.diff(edges)[:, None] * points).ravel()
         variables = np.concatenate([self.system.states(solution.path(t)), inputs(t)])
-        values = running_cost(self.system)(t, variables).reshape(-1, points.size)
+        with np.errstate(all="ignore"):
+            values = running_cost(self.system)(t, variables).reshape(-1, points.size)
         return solution, float(np.diff(edges) @ values @ weights)
 
     def mesh(self, intervals: int, solution: Solution) -> Array:
@@ -153,7 +154,7 @@ def _start(discrete: Discretisation, guesses: list[Array]) -> Trajectory:
             paths.append(discrete.forward(np.broadcast_to(guess, (len(guess), discrete.mesh.size))))
     if not any(path is not None for path in paths):
         raise SolverError(
-            "The states cannot be followed to the horizon under any constant control that was "
+            "The states cannot be followed to the horizon under any control that was "
             "tried. Shorten the horizon, or raise --intervals."
         )
     return min((path for path in paths if path is not None), key=lambda path: path.cost)
@@ -172,7 +173,10 @@ def optimize(
     problem, tol = _Problem(model), check_tolerance(tol, "tol", 1e-12)
     idle, baseline = problem.reference(*problem.idle, 1e-10)
     mesh, (low, high) = problem.mesh(intervals, idle), problem.bounds.T[:, :, None]
-    guesses, done = [np.clip(0, low, high), (low + high) / 2, high], 0
+    # With two stable states, a short early effort can pay where no constant one does.
+    idle_level = np.clip(0, low, high)
+    pulses = (np.where(mesh <= share * mesh[-1], high, idle_level) for share in (0.03, 0.1, 0.3))
+    guesses, done = [idle_level, (low + high) / 2, high, *pulses], 0
     while True:
         discrete = Discretisation(problem.system, mesh)
         path = _start(discrete, guesses)
@@ -225,13 +229,17 @@ def _notes(problem: _Problem, controls: Array) -> Iterator[str]:
     model, names = problem.model, ", ".join(name.name for name in problem.names)
     yield (
         f"No control helps: moving {names} away from 0 at any time raises the cost, "
-        f"so the optimum is {names} = 0."
+        f"so {names} = 0 is optimal among nearby controls, and beats every other start tried."
     )
     setting = Setting(model)
     for name in problem.names:
         for state in model.infected:
             slope = differentiate(model.rhs[model.index(state)], name)
-            if slope != 0 and never_negative(setting, slope).holds:
+            if (
+                slope != 0
+                and not slope.has(*problem.names)
+                and never_negative(setting, slope).holds
+            ):
                 yield f"The control adds infections: the term {plain(name * slope)} feeds {state}."
 
 

@@ -115,7 +115,7 @@ def results_section(tex: Notation, cases: Sequence[Case], *, figures: bool) -> I
     )
     header = (*(["Case"] if varied else []), "No control", "Optimal", "Iterations", "Residual")
     yield Table(
-        "Costs by the reference solver, and the sweep's optimality residual.",
+        "Costs by the reference solver, and the sweep's residual. Each optimum is a local one.",
         header,
         rows,
         "l" * bool(varied) + "rrrr",
