@@ -166,3 +166,12 @@ def test_order_of_toufik_atangana(operator, alpha, order):
         abs(toufik_atangana(system, 1, h)(at) - exact).item() for h in (1 / 1000, 1 / 2000)
     )
     assert np.log2(coarse / fine) == pytest.approx(order, abs=0.06)
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-7, 1e-10])
+def test_a_slow_blow_up_is_not_stepped_over(rtol):
+    """x = -log(1 - t)."""
+    with pytest.raises(sf.SolverError, match=r"ends at t = (1|0.9999\d*), where x blows up"):
+        sf.simulate(model("x' = exp(x)", {"x": 0}), [1.1], rtol)
+    with pytest.raises(sf.SolverError, match="blows up"):
+        sf.simulate(model("D^0.6 x = x^x", {"x": 2}), [1], rtol)

@@ -66,7 +66,7 @@ class Stepper:
             known[rows] += system.b[rows, None] * memory.recall(step)
         operator = self.local + (step**system.theta)[:, None, None] * self.weights
         z, previous = np.repeat(self.z[:, None], panel.size, axis=1), np.inf
-        earlier = z
+        earlier, noise = z, np.full(system.size, np.inf)
         for iteration in range(_MOST_ITERATIONS * (1 if self.t else 6)):
             f = system.rhs(times, z, inputs)
             if not np.isfinite(f).all():
@@ -85,7 +85,9 @@ class Stepper:
             if iteration == 0 or previous == np.inf:
                 last = None if inputs is None else inputs[:, -1]
                 addends = system.addends(times[-1], earlier[:, -1], last)
-                noise = self._noise(step, sizes, np.fmax(addends, np.abs(f).max(axis=1)), jacobian)
+                addends = np.fmax(addends, np.abs(f).max(axis=1))
+                # An iterate that has run away must not excuse itself by its own rounding.
+                noise = np.fmin(noise, self._noise(step, sizes, addends, jacobian))
             size = (np.abs(change).max(axis=1) / (allowed + noise)).max()
             if not size < np.inf or (iteration > 2 and size > 2 * previous):
                 return None
