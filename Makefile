@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := seriesfrac tests benchmarks
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench derivations install-check
 
 demo: .venv/.product
 	$(BIN)/seriesfrac derive sica-mabc -o out
@@ -18,6 +18,15 @@ lint: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+derivations: .venv/.product
+	for model in derivations/*/model.toml; do \
+	    $(BIN)/seriesfrac derive $$model --brief -o build/derivation >/dev/null 2>&1 && \
+	    cp build/derivation/derivation.tex $$(dirname $$model) || exit 1; \
+	done
+
+install-check:
+	PYTHON=$(PYTHON) bash .ci/install-check
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -4,7 +4,40 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seriesfrac.analysis.analysis import Analysis as Analysis
+    from seriesfrac.analysis.analysis import analyze as analyze
+    from seriesfrac.calculus.mittag_leffler import MittagLeffler as MittagLeffler
+    from seriesfrac.claims.audit import verify as verify
+    from seriesfrac.claims.findings import Audit as Audit
+    from seriesfrac.claims.findings import Finding as Finding
+    from seriesfrac.codegen.export import Export as Export
+    from seriesfrac.codegen.export import export as export
+    from seriesfrac.errors import InputError as InputError
+    from seriesfrac.errors import LimitError as LimitError
     from seriesfrac.errors import SeriesfracError as SeriesfracError
+    from seriesfrac.errors import SolverError as SolverError
+    from seriesfrac.errors import UnsupportedError as UnsupportedError
+    from seriesfrac.model.model import Model as Model
+    from seriesfrac.model.reader import load as load
+    from seriesfrac.model.reader import loads as loads
+    from seriesfrac.numerics.control.optimum import Optimum as Optimum
+    from seriesfrac.numerics.control.optimum import optimize as optimize
+    from seriesfrac.numerics.error_bound import ErrorBound as ErrorBound
+    from seriesfrac.numerics.error_bound import error_bound as error_bound
+    from seriesfrac.numerics.reliability import reliable_until as reliable_until
+    from seriesfrac.numerics.runs import Run as Run
+    from seriesfrac.numerics.runs import evaluate as evaluate
+    from seriesfrac.numerics.solver import AccuracyWarning as AccuracyWarning
+    from seriesfrac.numerics.solver import Solution as Solution
+    from seriesfrac.numerics.solver import simulate as simulate
+    from seriesfrac.numerics.solver import solve as solve
+    from seriesfrac.reports.writing import write_report as write_report
+    from seriesfrac.series.exact_solution import ExactSolution as ExactSolution
+    from seriesfrac.series.exact_solution import exact_solution as exact_solution
+    from seriesfrac.series.poles import PoleWarning as PoleWarning
+    from seriesfrac.series.polynomials import adomian_polynomials as adomian_polynomials
+    from seriesfrac.series.series import Series as Series
+    from seriesfrac.series.series import derive as derive
 
 # Imported on first use, so that `seriesfrac --help` does not wait for SymPy.
 _HOMES = {
@@ -37,6 +70,8 @@ _HOMES = {
     "adomian_polynomials": "series.polynomials",
     "Export": "codegen.export",
     "export": "codegen.export",
+    "write_report": "reports.writing",
+    "ErrorBound": "numerics.error_bound",
     "Audit": "claims.findings",
     "Finding": "claims.findings",
     "verify": "claims.audit",

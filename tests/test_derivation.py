@@ -97,3 +97,9 @@ def test_each_method_has_its_own_text(typeset, method, heading):
 def test_forcing_and_mixed_orders_fit_the_page(typeset, method, equations, initial, operator):
     system = model(equations, {"x": 1, "y": 2} | initial, operator, q=0.8, r=1.5, k=2)
     assert len(typeset(sf.derive(system, 3, method=method, degree=4))) <= 15
+
+
+def test_the_recurrence_of_a_cosine_is_printed_even_with_two_terms():
+    text = render_latex(derivation(sf.derive(model("x' = -sin(x)"), 2)))
+    rules = text[text.index("rules for power series") : text.index("The first polynomials")]
+    assert rules.count(r"\sum_{k=1}") == 2

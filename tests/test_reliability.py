@@ -116,3 +116,19 @@ def test_the_bar_waits_for_two_seconds(capsys):
     for now[0] in (1.9, 2.1):
         bar.update("Solving", now[0] / 4.2)
     assert capsys.readouterr() == ("", "Solving [###############...............]  50%\n")
+
+
+def test_a_solution_that_starts_at_zero_has_a_range():
+    """x = -log(1 - t), whose series is the sum of t^k/k."""
+    system = model("x' = exp(x)", {"x": 0})
+    until = sf.evaluate(system, [0.9], terms=8).reliable_until
+    assert 1 + sum(until**k / k for k in range(1, 8)) / np.log1p(-until) == pytest.approx(
+        1e-3, rel=1e-3
+    )
+    assert sf.evaluate(system, [0.9], terms=1).reliable_until == 0
+
+
+def test_a_barely_divergent_series_is_not_told_to_add_terms():
+    run = sf.evaluate(model("D^0.5 x = -2.1*x", {"x": 1}, "cf"), [1])
+    assert "slowly or not at all" in run.warnings[0]
+    assert "more --terms" not in " ".join(run.warnings)

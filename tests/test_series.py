@@ -173,3 +173,9 @@ def test_model_from_sympy_expressions():
     assert sf.derive(system).term(I, 1) == beta * S0 * I0 * t**alpha / sp.gamma(alpha + 1)
     with pytest.raises(sf.InputError, match="No value for I_0, S_0, alpha"):
         sf.derive(system).lambdify()(1)
+
+
+def test_a_whole_exponent_at_a_zero_start_is_put_in():
+    series = sf.derive(model("x' = 1 + x^n", {"x": 0}, n=2), 4)
+    assert series.sum("x").xreplace({sp.Symbol("x_0"): 0}) == t + t**3 / 3
+    assert "n is put in as 2" in series.notes[0]

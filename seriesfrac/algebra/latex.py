@@ -4,8 +4,10 @@ SymPy's printer wraps sums in \\left( and \\right), inside which TeX cannot brea
 fixed delimiters for anything long, and marks each place where a line may break with its depth.
 """
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
@@ -281,3 +283,16 @@ def display(rows: Iterable[tuple[str, str]]) -> str:
     """Return aligned equations for Jupyter, from pairs of LaTeX sides."""
     lines = r" \\ ".join(f"{unbroken(left)} &= {unbroken(right)}" for left, right in rows)
     return rf"$$\begin{{aligned}} {lines} \end{{aligned}}$$"
+
+
+def display_table(names: Sequence[Symbol], times: Sequence[float], rows: Any, remark: str) -> str:
+    """Return values over time for Jupyter, with one row of `rows` for each name."""
+    printer, lines = Printer(), []
+    for numbers in zip(times, *rows, strict=True):
+        cells = (
+            printer.inline(sympy.Float(x, 7)) if math.isfinite(x) else r"\text{--}" for x in numbers
+        )
+        lines.append(" & ".join(cells))
+    header, body = " & ".join(["t", *map(printer, names)]), r" \\ ".join(lines)
+    table = rf"\begin{{array}}{{{'r' * (len(names) + 1)}}} {header} \\ \hline {body} \end{{array}}"
+    return rf"$${table}\quad\text{{{remark}}}$$"

@@ -28,6 +28,8 @@ def analyze(
     ] = None,
     output: options.Folder = None,
     pdf: options.Pdf = False,
+    template: options.Template = None,
+    fragment: options.Fragment = False,
     settings: options.Settings = None,
     operator: options.OperatorName = None,
     transform: options.TransformName = None,
@@ -37,13 +39,13 @@ def analyze(
     """Find R0, the equilibria and their stability, and check existence conditions."""
     from seriesfrac.analysis.analysis import analyze as analyze_model
     from seriesfrac.cli.inputs import load_model, model_path
-    from seriesfrac.cli.publishing import check_pdf, publish_blocks
+    from seriesfrac.cli.publishing import destination_of, publish_blocks
     from seriesfrac.reports.output import write_files
     from seriesfrac.reports.sections.analysis import analysis_sections, sensitivity_chart
     from seriesfrac.reports.sections.notation import Notation, PlainNotation
     from seriesfrac.reports.terminal import blocks_text
 
-    check_pdf(pdf, output)
+    destination = destination_of(output, pdf, template, fragment)
     loaded = load_model(model, settings, operator, transform, normalization)
     analysis = analyze_model(loaded, box=dict(map(_range, box or [])), until=until)
     if as_json:
@@ -58,9 +60,9 @@ def analyze(
         if not any(index.value is not None for index in analysis.sensitivity):
             raise InputError("The chart needs an R0 with a value. Give `infected` and every rate.")
         write_files({plot: picture(sensitivity_chart(analysis), plot.suffix)}, [model_path(model)])
-    if output is not None:
+    if destination is not None:
         blocks = analysis_sections(Notation(loaded), analysis, figures=True)
-        publish_blocks(loaded, "analysis", blocks, output, model_path(model), pdf=pdf)
+        publish_blocks(loaded, "analysis", blocks, destination, model_path(model))
     show(result)
 
 

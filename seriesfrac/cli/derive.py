@@ -21,6 +21,8 @@ def derive(
     degree: options.Degree = None,
     output: options.Folder = None,
     pdf: options.Pdf = False,
+    template: options.Template = None,
+    fragment: options.Fragment = False,
     brief: Annotated[bool, Option("--brief", help="Leave out the analysis and figures.")] = False,
     until: options.Until = None,
     tol: options.Tolerance = 1e-3,
@@ -32,32 +34,25 @@ def derive(
 ) -> None:
     """Print the terms of the series. With -o, write the derivation."""
     from seriesfrac.cli.inputs import load_model, model_path
-    from seriesfrac.cli.publishing import check_pdf, publish_document
+    from seriesfrac.cli.publishing import destination_of, publish_document
     from seriesfrac.reports.terminal import series_text
     from seriesfrac.series.series import derive as derive_series
 
-    check_pdf(pdf, output)
+    destination = destination_of(output, pdf, template, fragment)
     loaded = load_model(model, settings, operator, transform, normalization)
     series = derive_series(loaded, terms, symbolic=symbolic, method=method, degree=degree)
     result = json_text(_document(series)) if as_json else series_text(series)
     for message in series.notes:
         note(message)
-    if output is not None:
+    if destination is not None:
         from seriesfrac.numerics.runs import check_series
-        from seriesfrac.reports.derivation import derivation
-        from seriesfrac.reports.sections.validity import validity_section
+        from seriesfrac.reports.derivation import checked_derivation
 
         check = check_series(series, until, tol)
         for message in [check] if isinstance(check, str) else check.warnings:
             note(message, "warning")
-        further = list(validity_section(series, check, until, tol, figures=not brief))
-        if not brief:
-            from seriesfrac.reports.extras import extra_sections
-
-            further += extra_sections(loaded)
-        publish_document(
-            derivation(series, further), output, "derivation", [model_path(model)], pdf=pdf
-        )
+        document = checked_derivation(series, check, until, tol, brief=brief)
+        publish_document(document, destination, "derivation", [model_path(model)])
     show(result)
 
 

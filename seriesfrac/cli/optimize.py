@@ -21,6 +21,8 @@ def optimize(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw states and controls.")] = None,
     output: options.Folder = None,
     pdf: options.Pdf = False,
+    template: options.Template = None,
+    fragment: options.Fragment = False,
     settings: options.Settings = None,
     operator: options.OperatorName = None,
     transform: options.TransformName = None,
@@ -29,14 +31,14 @@ def optimize(
 ) -> None:
     """Find the optimal control. A list in --set makes a table of costs."""
     from seriesfrac.cli.inputs import load_variants, model_path
-    from seriesfrac.cli.publishing import check_pdf, publish_blocks
+    from seriesfrac.cli.publishing import destination_of, publish_blocks
     from seriesfrac.numerics.control import optimum
     from seriesfrac.reports.output import write_files
     from seriesfrac.reports.sections import control
     from seriesfrac.reports.sections.notation import Notation, PlainNotation
     from seriesfrac.reports.terminal import blocks_text
 
-    check_pdf(pdf, output)
+    destination = destination_of(output, pdf, template, fragment)
     if plot is not None:
         from seriesfrac.reports.plots import picture, picture_format
 
@@ -61,13 +63,13 @@ def optimize(
         show(blocks_text(control.results_section(PlainNotation(first), cases, figures=False)))
     if plot is not None:
         write_files({plot: picture(control.control_chart(cases), plot.suffix)}, [model_path(model)])
-    if output is not None:
+    if destination is not None:
         tex = Notation(first)
         blocks = (
             *control.conditions_section(tex),
             *control.results_section(tex, cases, figures=True),
         )
-        publish_blocks(first, "control", blocks, output, model_path(model), pdf=pdf)
+        publish_blocks(first, "control", blocks, destination, model_path(model))
 
 
 def _document(settings: Any, found: Any) -> dict[str, Any]:

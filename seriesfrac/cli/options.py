@@ -36,3 +36,12 @@ SeriesMethod = Annotated[str, Option("--method", help="adomian, picard, power or
 Until = Annotated[
     float | None, Option("--until", metavar="T", help="Check the series up to this time (10).")
 ]
+
+
+Template = Annotated[
+    Path | None,
+    Option("--template", metavar="FILE", help="Your own Jinja2 template, .tex or .html."),
+]
+Fragment = Annotated[
+    bool, Option("--fragment", help="Also write the LaTeX without a preamble, for a manuscript.")
+]

@@ -2,31 +2,35 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from seriesfrac.cli.results import note
 from seriesfrac.errors import InputError
 from seriesfrac.model.model import Model
 from seriesfrac.reports.document import Block, Document, literal
+from seriesfrac.reports.publish import Destination, publish
 
 
-def check_pdf(pdf: bool, output: Path | None) -> None:
-    """Refuse --pdf without a folder."""
-    if pdf and output is None:
-        raise InputError("--pdf needs a folder to write into. Add -o DIR.")
+def destination_of(
+    output: Path | None, pdf: bool, template: Path | None, fragment: bool
+) -> Destination | None:
+    """Return where the documents go, if anywhere. Their options need a folder."""
+    if output is not None:
+        return Destination(output, pdf, template, fragment)
+    for flag, given in (("--pdf", pdf), ("--template", template), ("--fragment", fragment)):
+        if given:
+            raise InputError(f"{flag} needs a folder to write into. Add -o DIR.")
+    return None
 
 
 def publish_document(
-    document: Document, folder: Path, stem: str, inputs: Iterable[Path], **options: Any
+    document: Document, destination: Destination, stem: str, inputs: Iterable[Path]
 ) -> None:
     """Write a document in every format, and say where."""
-    from seriesfrac.reports.publish import publish
-
-    note("Wrote " + ", ".join(map(str, publish(document, folder, stem, inputs, **options))) + ".")
+    note("Wrote " + ", ".join(map(str, publish(document, destination, stem, inputs))) + ".")
 
 
 def publish_blocks(
-    model: Model, stem: str, blocks: Iterable[Block], folder: Path, source: Path, *, pdf: bool
+    model: Model, stem: str, blocks: Iterable[Block], destination: Destination, source: Path
 ) -> None:
     """Write a document that states the model and its operator, and then has these blocks."""
     from seriesfrac.reports.sections.model import model_section, operator_section
@@ -36,4 +40,4 @@ def publish_blocks(
     tex = Notation(model)
     whole = (*model_section(tex), *operator_section(tex, Problem(model, {})), *blocks)
     document = Document(literal(model.title or "Model"), stem.capitalize(), whole)
-    publish_document(document, folder, stem, [source], pdf=pdf)
+    publish_document(document, destination, stem, [source])

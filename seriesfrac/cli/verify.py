@@ -17,6 +17,8 @@ def verify(
     claims: Annotated[str, Argument(help="A claims file, or the name of a bundled derivation.")],
     output: options.Folder = None,
     pdf: options.Pdf = False,
+    template: options.Template = None,
+    fragment: options.Fragment = False,
     settings: options.Settings = None,
     operator: options.OperatorName = None,
     transform: options.TransformName = None,
@@ -26,10 +28,10 @@ def verify(
     """Check what a paper prints, and name the slips. With -o, write a report."""
     from seriesfrac.claims.audit import verify as verify_claims
     from seriesfrac.cli.inputs import single_settings
-    from seriesfrac.cli.publishing import check_pdf, publish_document
+    from seriesfrac.cli.publishing import destination_of, publish_document
     from seriesfrac.reports.audit import audit_document, audit_text
 
-    check_pdf(pdf, output)
+    destination = destination_of(output, pdf, template, fragment)
     audit = verify_claims(
         claims,
         values=single_settings(settings),
@@ -45,8 +47,8 @@ def verify(
         if as_json
         else audit_text(audit)
     )
-    if output is not None:
-        publish_document(audit_document(audit), output, "report", audit.inputs, pdf=pdf)
+    if destination is not None:
+        publish_document(audit_document(audit), destination, "report", audit.inputs)
     raise Exit(int(audit.counts["confirmed"] < len(audit)))
 
 

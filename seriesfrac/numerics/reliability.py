@@ -19,7 +19,8 @@ from seriesfrac.series.series import Series
 
 Approximation = Callable[[Array], Array]
 TOLERANCE = 1e-3
-_CLEARLY_DIVERGENT = 1.1
+# The growth is an estimate, and a few per cent off.
+_CLEARLY_DIVERGENT, _DOUBTFUL = 1.1, 0.97
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,12 @@ def _first_failure(
 
     def fails(t: Array) -> Array:
         # Where the solution is exactly 0, its computed value is mere rounding.
-        nearby = 1e-4 * np.abs(solution(0.999 * t))
+        nearby = np.maximum(1e-4 * np.abs(solution(0.999 * t)), floor)
         return relative_error(approximation(t), solution(t), nearby) > tol  # type: ignore[return-value]
 
     end, edges = solution.until, solution.path.edges
+    # Nor has a solution that starts at 0 any relative accuracy in its first instants.
+    floor = 0.0 if solution(0).any() else 1e-3 * np.abs(solution(1e-3 * min(end, 1))).max()
     steps = edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0, 1, 8)
     grid = np.concatenate(
         [end * np.geomspace(1e-12, 1, 100), np.linspace(0, end, 400), steps.ravel(), extra]
@@ -76,7 +79,7 @@ def _first_failure(
                 between = np.linspace(good, bad, 33)
                 first = max(1, int(np.argmax(np.append(fails(between[:-1]), True))))
                 good, bad = between[first - 1], between[first]
-            return float(good)
+            return float(good) if np.abs(solution(good)).max() >= floor else 0.0
         good = chunk[-1] if chunk.size else good
     return None
 
@@ -173,11 +176,13 @@ def _divergence(series: Series) -> str:
         growth = 0 if (after == system.start).all() else np.abs(np.linalg.eigvals(matrix)).max()
         reason = f"even at t = 0 each step multiplies the error by about {growth:.3g}"
     name = "Adomian series" if series.method == "adomian" else "Picard iteration"
-    return f"The {name} diverges at every t, since {reason}." if growth > _CLEARLY_DIVERGENT else ""
+    if growth > _CLEARLY_DIVERGENT:
+        return f"The {name} diverges at every t, since {reason}."
+    return f"The {name} converges slowly or not at all, since {reason}." * bool(growth > _DOUBTFUL)
 
 
 def warnings_for(
-    series: Series | None, reliability: Reliability, last: float, tol: float
+    model: Model, series: Series | None, reliability: Reliability, last: float, tol: float
 ) -> Iterator[str]:
     """Yield what a user must know before plotting a series, or a scheme if there is none."""
     until, divergence = reliability.until, ""
@@ -185,6 +190,11 @@ def warnings_for(
         divergence = _divergence(series)
     if series is None:
         name, advice = "scheme", "Try a smaller --step, or --method numeric."
+        if until == 0 and jump_note(model):
+            advice = (
+                "Its first steps lag behind the jump at t = 0 whatever the step, though later "
+                "values may be good. Compare with --method numeric."
+            )
     elif series.method == "pade":
         name, advice = "approximant", "Try more --terms, or --method numeric."
     else:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from seriesfrac.algebra.latex import display_table
 from seriesfrac.errors import InputError, SeriesfracError, SolverError, choose
 from seriesfrac.model.field import Array
 from seriesfrac.model.model import Model, require_model
@@ -46,6 +47,15 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {self.t.size} times by {self.method}, reliable until {self.reliable_until}>"
+
+    def _repr_latex_(self) -> str:
+        shown, until = slice(None, None, self.t.size // 12 + 1), self.reliable_until
+        remark = (
+            "not reliable even at t = 0" if until is None else f"reliable up to t = {until:.4g}"
+        )
+        return display_table(
+            self.model.states, self.t[shown].tolist(), self.values[:, shown], remark
+        )
 
 
 def evaluate(
@@ -111,7 +121,9 @@ def _judged(
     method, terms = (series.method, series.terms) if series else ("toufik-atangana", None)
     expansions = series.notes if series and method in ("adomian", "picard") else ()
     notes = _said(reliability.jump_note(model), *expansions)
-    warnings = _said(pole_warning(poles, last), *reliability.warnings_for(series, found, last, tol))
+    warnings = _said(
+        pole_warning(poles, last), *reliability.warnings_for(model, series, found, last, tol)
+    )
     return Run(model, method, terms, times, values, found.until, notes, warnings, poles=poles)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from seriesfrac import limits, progress
+from seriesfrac.algebra.latex import display_table
 from seriesfrac.errors import InputError, SolverError
 from seriesfrac.model.field import Array
 from seriesfrac.model.integral_system import IntegralSystem, phi
@@ -62,6 +63,10 @@ class Solution:
     def __repr__(self) -> str:
         steps = len(self.path.edges) - 1
         return f"<Solution on [0, {self.until:g}]: {steps} steps, error {self.error:.1e}>"
+
+    def _repr_latex_(self) -> str:
+        t = np.linspace(0, self.until, 6)
+        return display_table(self.model.states, t.tolist(), self(t), f"error {self.error:.1e}")
 
 
 def check_tolerance(value: Any, name: str, least: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from seriesfrac.numerics.runs import Run
 from seriesfrac.reports.document import Block, Document, literal
 from seriesfrac.reports.sections.adomian import polynomial_section, recursion_section
 from seriesfrac.reports.sections.methods import closed_form_section, picard_section, power_section
@@ -9,6 +10,7 @@ from seriesfrac.reports.sections.model import model_section, operator_section
 from seriesfrac.reports.sections.notation import Notation
 from seriesfrac.reports.sections.terms import numbers_section, sum_section, terms_section
 from seriesfrac.reports.sections.transform import transform_section
+from seriesfrac.reports.sections.validity import validity_section
 from seriesfrac.series.images import Images
 from seriesfrac.series.named import separator
 from seriesfrac.series.recursion import Recursion
@@ -46,3 +48,15 @@ def derivation(series: Series, further: Iterable[Block] = ()) -> Document:
     method = "a Padé approximant" if series.method == "pade" else METHODS[series.method].title
     subtitle = f"Solution by the {model.transform.title} transform and {method}"
     return Document(literal(model.title or "Series solution"), subtitle, (*blocks, *further))
+
+
+def checked_derivation(
+    series: Series, check: Run | str, until: float | None, tol: float, *, brief: bool
+) -> Document:
+    """Return the derivation with the verdict on its series and, unless `brief`, the analysis."""
+    further = list(validity_section(series, check, until, tol, figures=not brief))
+    if not brief:
+        from seriesfrac.reports.extras import extra_sections
+
+        further += extra_sections(series.model)
+    return derivation(series, further)

@@ -1,28 +1,48 @@
 """Writes a document into a folder, in every format."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from seriesfrac.reports.document import Document, Figure
+from seriesfrac.reports.html import render_html
 from seriesfrac.reports.latex import render_latex
 from seriesfrac.reports.output import write_files
 from seriesfrac.reports.pdf import compile_pdf
 
 
+@dataclass(frozen=True)
+class Destination:
+    """Where a document goes, and in what form. A `template` with "html" in its name is for HTML."""
+
+    folder: Path
+    pdf: bool = False
+    template: Path | None = None
+    fragment: bool = False
+
+
 def publish(
-    document: Document, folder: Path, stem: str, inputs: Iterable[Path], *, pdf: bool = False
+    document: Document, destination: Destination, stem: str, inputs: Iterable[Path]
 ) -> list[Path]:
     """Write the document and its figures. Return the paths of the documents."""
     blocks = (
         replace(b, name=f"{stem}-{b.name}") if isinstance(b, Figure) else b for b in document.blocks
     )
-    document = replace(document, blocks=tuple(blocks))
-    latex, inputs = render_latex(document), list(inputs)
+    document, folder, own = (
+        replace(document, blocks=tuple(blocks)),
+        destination.folder,
+        destination.template,
+    )
+    for_html = own is not None and ".html" in map(str.lower, own.suffixes)
+    latex = render_latex(document, own) if own and not for_html else render_latex(document)
+    page = render_html(document, own) if own and for_html else render_html(document)
+    texts = {folder / f"{stem}.tex": latex, folder / f"{stem}.html": page}
+    if destination.fragment:
+        texts[folder / f"{stem}-fragment.tex"] = render_latex(document, "fragment.tex.j2")
     figures = {f"{figure.name}.pdf": figure.pdf for figure in document.figures}
-    texts = {folder / f"{stem}.tex": latex}
+    inputs = [*inputs, *([own] if own else [])]
     write_files({**texts, **{folder / name: data for name, data in figures.items()}}, inputs)
-    if not pdf:
+    if not destination.pdf:
         return list(texts)
     write_files({folder / f"{stem}.pdf": compile_pdf(latex, figures)[0]}, inputs)
     return [*texts, folder / f"{stem}.pdf"]

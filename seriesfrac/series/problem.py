@@ -72,7 +72,7 @@ class Problem:
         if a is S.Zero or (a.is_Rational and b.is_Rational):
             return IntegralForm(a, b, theta)
         index = f"_{model.orders.index(order) + 1}" if len(model.orders) > 1 else ""
-        stems = free_stems(model, ["a", "b", "c", "g", "h", "kappa", "chi", "zeta"])
+        stems = free_stems(model, ["a", "b", "chi", "varsigma", "varrho", "iota"])
         names = [Symbol(next(stems) + index) for _ in range(2)]
         self.definitions.update(zip(names, (a, b), strict=True))
         return IntegralForm(names[0], names[1], theta)

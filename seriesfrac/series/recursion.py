@@ -32,6 +32,11 @@ class Recursion:
             unknown.levels = [{0: self.symbol(unknown, str(k))} for k in range(self.count + 1)]
         for node in (*system.sides, *system.states):
             node[self.count]
+        # The derivatives of sin come round again, and those of Gamma are cut off here.
+        for _ in range(3):
+            for node in list(system.graph.nodes.values()):
+                if isinstance(node, Call) and node.levels and self._has_state(node):
+                    node.derivative[0]
         return system
 
     @cached_property

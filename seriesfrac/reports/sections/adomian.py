@@ -47,7 +47,7 @@ class Indices:
             )
             return tex.times(front / self.at(node.base, "0"), f"{total} {product}")
         if not isinstance(node, Call) or "derivative" not in vars(node):
-            return "0"
+            return r"\cdots"
         weight, product = (
             self.recursion.at(node.argument, k, positive=True) * self.at(node.derivative, rest)
         ).as_coeff_Mul()

@@ -48,9 +48,11 @@ def power_section(tex: Notation, series: Series) -> Iterator[Block]:
     a, b, theta = (tex.inline(part) for part in problem.rows[0].form)
     if len(problem.forms) > 1:
         a, b, theta = r"\mathbf{a}", r"\mathbf{b}", r"\theta"
+    slopes = rf" + {y}'(0)\,t + \cdots" * any(len(row.initial) > 1 for row in problem.rows)
     yield Heading("The power series")
     yield Paragraph(
-        rf"Write the system as ${unknowns} = {unknowns}(0) + \mathcal{{J}}[{f}]$, and expand "
+        rf"Write the system as ${unknowns} = {unknowns}(0){slopes} + \mathcal{{J}}[{f}]$, and "
+        rf"expand "
         rf"${unknowns} = \sum {c}_{{{nu}}} t^{{{nu}}}$ and ${f} = \sum {f}_{{{nu}}} t^{{{nu}}}$. "
         + (
             "Each equation has its own coefficients and order in what follows. "

@@ -135,12 +135,14 @@ def numbers_section(tex: Notation, series: Series) -> Iterator[Block]:
         yield Paragraph(literal(f"The model gives no value for {listed(missing)}."))
         return
     orders: list[Expr] = [order for order in model.orders if order.free_symbols]
+    at = listed(f"${tex(order)} = {tex.value(model.at_values(order))}$" for order in orders)
     if not series.in_decimals and series.named.functions:
         rounded = series.named.rounded(_sums(series), model.values, _DIGITS)
-        yield Paragraph(f"With the model's rates and initial values, to {_DIGITS} digits,")
+        in_rates = any(f.has(*order.free_symbols) for f in model.rhs for order in orders)
+        where = f" at {at}" if in_rates else ""
+        yield Paragraph(f"With the model's rates and initial values{where}, to {_DIGITS} digits,")
         sums = (tex.combination(pairs) for pairs in rounded)
         yield equations(zip(_states(tex), sums, strict=True), relation=r"\approx")
-    at = listed(f"${tex(order)} = {tex.value(model.at_values(order))}$" for order in orders)
     digits = series.digits(_DIGITS)
     if series.in_decimals and series.notes:
         yield Paragraph(literal(" ".join(series.notes)))
