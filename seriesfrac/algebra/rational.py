@@ -4,15 +4,18 @@ The budget counts monomials rather than seconds, so results do not depend on the
 """
 
 from collections.abc import Callable
+from math import lcm
 from typing import Any, TypeVar
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 from sympy import Add, Expr, Mul, Rational, S
 
 from seriesfrac.algebra.evaluation import Arithmetic, tree_size
 from seriesfrac.algebra.polynomials import Polynomials, with_generators
 
 T = TypeVar("T")
+
+_MANY_GENERATORS = 40
 
 
 class BudgetSpentError(Exception):
@@ -117,7 +120,7 @@ class Fractions(Arithmetic):
     def factors(self, polynomial: fmpq_mpoly) -> tuple[Rational, list[tuple[fmpq_mpoly, int]]]:
         """Return the constant and the irreducible factors with their exponents."""
         self.spend(polynomial)
-        constant, factors = polynomial.factor()
+        constant, factors = _factored(polynomial)
         return Rational(int(constant.p), int(constant.q)), [(f, int(e)) for f, e in factors]
 
     def expression(self, ratio: Ratio, is_negative: Callable[[Expr], bool] | None = None) -> Expr:
@@ -135,6 +138,7 @@ class Fractions(Arithmetic):
 
     def _nested(self, polynomial: fmpq_mpoly) -> Expr:
         """Pull out the commonest generator again and again, as one would by hand."""
+        self.budget -= len(polynomial) * (len(self.ring.atoms) // 8)
         counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
         if len(polynomial) < 3 or max(counts) < 2:
             return self.ring.expression(polynomial)
@@ -147,6 +151,22 @@ class Fractions(Arithmetic):
             Mul(sign, self.ring.atoms[place], self.ring.expression(common), inner),
             self._nested(rest),
         )
+
+
+def _factored(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """Factor as FLINT does, which is slow among hundreds of generators.
+
+    A polynomial a x + b with coprime a and b is irreducible, and most here have that form.
+    """
+    context, degrees = polynomial.context(), polynomial.degrees()
+    if context.nvars() < _MANY_GENERATORS or 1 not in degrees:
+        return polynomial.factor()  # type: ignore[no-any-return]
+    slope, rest = divmod(polynomial, context.gen(degrees.index(1)))
+    piece = polynomial / slope.gcd(rest)
+    piece /= piece.leading_coefficient()
+    piece *= lcm(*(int(weight.q) for weight in piece.coeffs()))
+    constant, factors = _factored(polynomial / piece)
+    return constant, [*factors, (piece, 1)]
 
 
 def with_fractions(work: Callable[[Fractions], T], generators: int, largest: int = 2000) -> T:

@@ -16,6 +16,8 @@ from seriesfrac.analysis.stability import Stability, stability
 from seriesfrac.analysis.steady_states import Branch, Search, SteadyState
 from seriesfrac.frozen import FrozenMap
 
+_BUDGET_FOR_SHORTER_FORMS = 100_000
+
 
 @dataclass(frozen=True)
 class Equilibrium:
@@ -46,7 +48,7 @@ class EquilibriumFinder:
 
     def __init__(self, setting: Setting, found: Reproduction | None) -> None:
         self.setting, self.notes = setting, list[str]()
-        self.complete = True
+        self.complete, self._allowance = True, _BUDGET_FOR_SHORTER_FORMS
         radii = found.radii if found and not found.open_states else ()
         labels = ["R0"] if len(radii) == 1 else [f"R0_{k + 1}" for k in range(len(radii))]
         self.thresholds = {
@@ -57,10 +59,10 @@ class EquilibriumFinder:
         options = [field.expression(ratio, self.setting.is_negative)]
         if ratio and tree_size(options[0]) > 5:
             # The plain form stands if the search for a shorter one is too costly.
-            budget, field.budget = field.budget, 40 * field.largest
+            budget, field.budget = field.budget, self._allowance
             with suppress(BudgetSpentError):
                 options += list(self._through_thresholds(field, ratio))
-            field.budget = budget
+            self._allowance, field.budget = field.budget, budget
         return self.setting.tidied(min(options, key=tree_size))
 
     def _through_thresholds(self, field: Fractions, ratio: Ratio) -> Iterator[Expr]:

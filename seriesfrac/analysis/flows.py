@@ -137,8 +137,10 @@ class Setting:
             full = simplified(self.in_full(part))
             return full if tree_size(full) <= tree_size(part) else part
 
+        sizes: dict[Expr, int] = {}
         return expr.replace(
-            lambda part: part.is_Add and tree_size(part) < 25 and part.has(*self.outflows), shorter
+            lambda part: part.is_Add and tree_size(part, sizes) < 25 and part.has(*self.outflows),
+            shorter,
         )
 
     def in_full(self, expr: Expr) -> Expr:

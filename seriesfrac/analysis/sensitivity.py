@@ -1,12 +1,14 @@
 """How R0 responds to each parameter, and which way the endemic branch leaves R0 = 1."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from sympy import Add, Expr, Mul, Rational, Symbol
 
 from seriesfrac.algebra.balls import number
+from seriesfrac.algebra.doubles import Doubles
+from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import differentiate, substitute
 from seriesfrac.algebra.rational import simplified
 from seriesfrac.analysis.reproduction import Reproduction
@@ -14,6 +16,7 @@ from seriesfrac.model.field import Array, Field
 from seriesfrac.model.parts import written_out
 
 _ZERO = np.float64(0)
+_LARGEST_FORMULA = 500
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,10 @@ def sensitivity(found: Reproduction) -> tuple[Index, ...]:
     )
     parts = (found.F, found.V) if radius is None else (radius,)
     used = set().union(*(part.xreplace(full).free_symbols for part in parts)) - setting.varying
-    indices = []
-    for parameter in sorted(used, key=lambda symbol: symbol.name):
+    indices, parameters = [], sorted(used, key=lambda symbol: symbol.name)
+    if radius is not None and found.value is not None and tree_size(radius) > _LARGEST_FORMULA:
+        return _ranked(_by_differences(radius.xreplace(full), parameters, values))
+    for parameter in parameters:
         if radius is None:
             up, down = (found.value_at(_scaled(values, parameter, 1 + h)) for h in (1e-5, -1e-5))
             indices.append(Index(parameter, None, (up - down) / (2e-5 * found.value_at(values))))
@@ -58,7 +63,25 @@ def sensitivity(found: Reproduction) -> tuple[Index, ...]:
         indices.append(
             Index(parameter, formula, None if found.value is None else number(formula, values))
         )
-    return tuple(sorted(indices, key=lambda index: -round(abs(index.value or 0), 12)))
+    return _ranked(indices)
+
+
+def _ranked(indices: Iterable[Index]) -> tuple[Index, ...]:
+    return tuple(sorted(indices, key=lambda index: -round(abs(index.value or 0), 9)))
+
+
+def _by_differences(
+    radius: Expr, parameters: list[Symbol], values: Mapping[Symbol, Expr]
+) -> Iterator[Index]:
+    """Move every parameter up and down in one pass over arrays."""
+    steps = 1e-5 * np.eye(len(parameters))
+    moved = {
+        s: number(values[s]) * (1 + np.array([h, -h]))
+        for s, h in zip(parameters, steps, strict=True)
+    }
+    up, down = Doubles(moved).value(radius)
+    for parameter, index in zip(parameters, (up - down) / (up + down) / 1e-5, strict=True):
+        yield Index(parameter, None, float(index))
 
 
 def _logarithmic_derivative(expr: Expr, parameter: Symbol, names: Mapping[Symbol, Expr]) -> Expr:
