@@ -27,3 +27,10 @@ class _Printer(StrPrinter):  # type: ignore[misc]
 def plain(expr: Expr, *, sort: bool = True) -> str:
     """Return `expr` as text. Sorting the addends is slow on large expressions."""
     return str(_Printer({"order": None if sort else "none", "full_prec": False}).doprint(expr))
+
+
+def quoted(expr: Expr | str) -> str:
+    """Return a formula or a name in backticks, by which a report knows to typeset it."""
+    if isinstance(expr, str):
+        return f"`{expr}`" if expr.isidentifier() else expr
+    return f"`{plain(expr)}`"

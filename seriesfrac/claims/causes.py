@@ -11,7 +11,7 @@ from sympy import Expr, Rational, S, Symbol
 
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import substitute
-from seriesfrac.algebra.text import plain
+from seriesfrac.algebra.text import quoted
 from seriesfrac.claims import addends, parameter_search
 from seriesfrac.claims.comparison import EXACT, agreement
 from seriesfrac.claims.findings import Part
@@ -214,14 +214,14 @@ def _share(printed: arb, correct: arb, least: float) -> float:
 
 
 def _explained(cause: str, addend: Expr, change: Expr) -> Explanation:
-    subject = f"the addend {plain(addend)}" if tree_size(addend) < 60 else "one addend"
+    subject = f"the addend {quoted(addend)}" if tree_size(addend) < 60 else "one addend"
     top, bottom = change.as_numer_denom()
     if cause == "sign":
         slip = "has the opposite sign"
     elif top == 1:
-        slip = f"is divided by {plain(bottom)}"
+        slip = f"is divided by {quoted(bottom)}"
     else:
-        slip = f"is multiplied by {plain(change)}"
+        slip = f"is multiplied by {quoted(change)}"
     return Explanation.of(cause, f"{subject} {slip}")._replace(
         part=Part("one addend", addend * change, addend)
     )

@@ -10,7 +10,7 @@ from sympy import Abs, Expr, Float, Rational, S
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.normal_form import NormalForms, with_normal_forms
-from seriesfrac.algebra.text import plain
+from seriesfrac.algebra.text import quoted
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.claims import rounding
 from seriesfrac.claims.findings import CONFIRMED, DIFFERS, UNDECIDED, Finding, Witness
@@ -116,8 +116,8 @@ def coefficient_pairs(pairs: Pairs, frame: Frame, *, whole: bool) -> Pairs:
         if printed is None or correct is None:
             continue
         for exponent in comparable((printed, correct), frame, whole=whole):
-            place = f"coefficient of {plain(TIME**exponent)}" if exponent else "constant term"
-            found[f"the {place} in {quantity}"] = (
+            place = f"{quoted(TIME**exponent)} coefficient" if exponent else "constant term"
+            found[f"the {place} of {quoted(quantity)}"] = (
                 printed.coefficients.get(exponent, S.Zero),
                 correct.coefficients.get(exponent, S.Zero),
             )

@@ -1,11 +1,14 @@
 """Finds the smallest part in which two formulas differ."""
 
+from dataclasses import replace
+
 from flint import fmpq_mpoly
 from sympy import Add, Expr, Mul
 
 from seriesfrac.algebra.balls import number
 from seriesfrac.algebra.normal_form import NormalForms, with_normal_forms
 from seriesfrac.algebra.rational import Ratio
+from seriesfrac.algebra.text import quoted
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.claims.comparison import Pairs, coefficient_pairs, find_witness
 from seriesfrac.claims.findings import Part
@@ -25,7 +28,7 @@ def smallest_part(
         differing = (name for name, sides in powers.items() if find_witness({name: sides}, frame))
         quantity, pairs = next(((name, powers) for name in differing), (quantity, pairs))
     rounded = pairs[quantity][0].has(*frame.decimals)
-    found = Part(quantity, frame.as_printed(pairs[quantity][0]), pairs[quantity][1])
+    found = Part(quoted(quantity), frame.as_printed(pairs[quantity][0]), pairs[quantity][1])
     if found.printed != 0 and found.correct != 0 and not frame.negative:
         cancelled = with_normal_forms(lambda field: _cancelled(field, found, frame)) or found
         found = min(cancelled, _stripped(found), key=lambda part: part.size)
@@ -52,7 +55,7 @@ def _cancelled(field: NormalForms, whole: Part, frame: Frame) -> Part:
     if not printed or not correct or max(len(printed.top), len(correct.top)) > _MOST_MONOMIALS:
         return whole
     common = Ratio(field, printed.top.gcd(correct.top), printed.bottom.gcd(correct.bottom))
-    if number(field.expression(common), frame.generic_point()) < 0:
+    if number(field.expression(common), replace(frame, signed=()).generic_point()) < 0:
         common = -common
     sides, place = [printed / common, correct / common], whole.place
     suffix = "" if common.top.is_constant() and common.bottom.is_constant() else _ALIKE

@@ -142,7 +142,9 @@ class _ClaimReader:
             controlled="controlled" in fields and fields["controlled"].flag(),
         )
         claim = self._table(claim) if self.kind == "table" else self._formulas(claim)
-        variations = [self.model.operator.label] * ("operator" in fields)
+        variations = [self.model.operator.label] * (
+            "operator" in fields and self.kind != "transform"
+        )
         variations += [f"model {fields['model'].string()}"] if "model" in fields else []
         return replace(claim, variations=tuple(variations), notes=tuple(self.notes))
 

@@ -9,7 +9,7 @@ from math import factorial
 from sympy import Add, Expr, Mul, S, Symbol
 
 from seriesfrac.algebra.exact import is_affine, substitute
-from seriesfrac.algebra.text import plain
+from seriesfrac.algebra.text import quoted
 from seriesfrac.analysis.flows import flows
 from seriesfrac.claims import slips
 from seriesfrac.claims.causes import Attempt, Diagnosis, Explanation
@@ -59,13 +59,13 @@ class Rederivation:
         marked, markers = slips.with_markers(self.model)
         result, options = slips.derived(marked, self.known, self.request).full, []
         for marker, (state, addend) in markers.items():
-            subject = f"the addend {plain(addend)} in the equation of {state}"
+            subject = f"the addend {quoted(addend)} in the equation of {quoted(state)}"
             rates = (
                 f for f in Mul.make_args(addend) if f.free_symbols and not f.has(*marked.states)
             )
             options.append(("sign", f"{subject} has the opposite sign", {marker: S.NegativeOne}))
             options += [
-                ("factor-missing", f"{subject} lacks {plain(f)}", {marker: 1 / f}) for f in rates
+                ("factor-missing", f"{subject} lacks {quoted(f)}", {marker: 1 / f}) for f in rates
             ]
         unmarked = dict.fromkeys(markers, S.One)
         attempts = (
@@ -97,7 +97,9 @@ def check_terms(claim: Claim) -> Finding:
     cut = f"The correct side is shown up to t^{again.request.degree:g}."
     return replace(
         finding,
-        subject=f"term {count} of {name}" if claim.kind == "term" else f"{count} terms of {name}",
+        subject=f"term {count} of {quoted(name)}"
+        if claim.kind == "term"
+        else f"{count} terms of {quoted(name)}",
         shown=FrozenMap({quantity: found.short}),
         shorthands=FrozenMap(found.functions),
         notes=finding.notes if found.whole else (*finding.notes, cut),
@@ -128,7 +130,7 @@ def check_adomian(claim: Claim) -> Finding:
 
     correct = polynomial(of)
     finding = judge_formula(f"A_{n}", claim.formula, correct, frame, diagnose)
-    return replace(finding, subject=f"A_{n} of {plain(of)}")
+    return replace(finding, subject=f"`A_{n}` of {quoted(of)}")
 
 
 def check_transform(claim: Claim) -> Finding:
@@ -154,7 +156,7 @@ def check_transform(claim: Claim) -> Finding:
         attempts = (Attempt("normalization", slip, rule(m)) for m, slip in others)
         return diagnosis.among(attempts) or diagnosis.by_addend()
 
-    finding = judge_formula("rule", claim.formula, rule(model), frame, diagnose)
+    finding = judge_formula("the rule", claim.formula, rule(model), frame, diagnose)
     return replace(
-        finding, subject=f"{transform.title} transform of the {model.operator.label} derivative"
+        finding, subject=f"{transform.title} transform of the {model.operator.title} derivative"
     )

@@ -11,7 +11,7 @@ from sympy import Add, Expr, S, Symbol, gamma
 from seriesfrac import limits
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.exact import is_affine, substitute
-from seriesfrac.algebra.text import plain
+from seriesfrac.algebra.text import quoted
 from seriesfrac.analysis.flows import flows
 from seriesfrac.calculus.operators import OPERATORS, ORDER, TIME, IntegralForm
 from seriesfrac.claims.powers import WORK
@@ -25,7 +25,7 @@ from seriesfrac.series.spaces import PowerSpace, Space
 from seriesfrac.series.work import budget
 
 SLIPS = {
-    "operator-multiplied": "powers of J[1] stand in place of repeated J",
+    "operator-multiplied": "powers of the integral of 1 stand in place of repeated integrals",
     "source-repeated": "the source term is added at every step",
     "factorial-missing": "the Adomian polynomials lack the factor 1/n!",
     "gamma-ratio-missing": "t^a/Gamma(a+1) times t^b/Gamma(b+1) is taken as t^(a+b)/Gamma(a+b+1)",
@@ -165,7 +165,7 @@ def other_normalizations(model: Model) -> Iterator[tuple[Model, str]]:
     for choice in _NORMALIZATIONS if model.operator.has_local_term and order is not None else ():
         other = model.with_options(normalization=choice)
         if other.normalization(order) != model.normalization(order):
-            yield other, f"the normalization is B = {plain(other.normalization(order))}"
+            yield other, f"the normalization is B = {quoted(other.normalization(order))}"
 
 
 def with_markers(model: Model) -> tuple[Model, dict[Symbol, tuple[Symbol, Expr]]]:

@@ -265,9 +265,7 @@ class Model:
         return self._changed(equations=tuple(replace(e, rhs=f, written=f) for e, f in pairs))
 
     def _symbols(self) -> Symbols:
-        symbols = Symbols()
-        symbols.by_key.update({key(s.name): s for s in (*self.states, *self.constants)})
-        return symbols
+        return Symbols((*self.states, *self.constants))
 
     def _changed(self, **changes: Any) -> "Model":
         model = copy(self)

@@ -1,5 +1,6 @@
 """Takes in the SymPy objects that a Model is built from, so that each name has one symbol."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -19,8 +20,8 @@ _KNOWN = {function for function, _ in FUNCTIONS.values()}
 class Symbols:
     """The symbols met so far, by name. The first one met keeps its assumptions."""
 
-    def __init__(self) -> None:
-        self.by_key: dict[str, Symbol] = {"t": TIME}
+    def __init__(self, known: Iterable[Symbol] = ()) -> None:
+        self.by_key: dict[str, Symbol] = {key(s.name): s for s in (*known, TIME)}
 
     def find(self, name: str) -> Symbol | None:
         """Return the symbol of this name, if one was met."""

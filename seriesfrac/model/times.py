@@ -1,11 +1,13 @@
 """The times at which users ask for values."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seriesfrac import limits
+from seriesfrac.algebra.balls import number
 from seriesfrac.algebra.exact import exact
 from seriesfrac.errors import InputError, LimitError
 from seriesfrac.model.grammar import parse
@@ -36,6 +38,8 @@ def parse_times(text: str) -> NDArray[np.float64]:
         if not part.string.strip():
             continue
         numbers = [exact(parse(field, Scope(is_open=False)), "t") for field in part.split(":")]
+        if not all(x.is_number and abs(number(x)) < math.inf for x in numbers):
+            raise part.error("A time must be a finite number.")
         if len(numbers) == 1:
             parts.append(np.array([float(numbers[0])]))
             continue

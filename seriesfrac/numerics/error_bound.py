@@ -87,7 +87,7 @@ def _proof(series: Series, found: Residual, until: float) -> ErrorBound:
         and not a * lipschitz(model, {s: (float(y),) * 2 for s, y in start.items()}, 0.0) < 1
     )
     reason = (
-        "a L is not below 1 even at the start"
+        "the operator's local term is no contraction even at the start"
         if local
         else "the estimate does not close; try more terms or a shorter range"
     )

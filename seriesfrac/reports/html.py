@@ -14,19 +14,29 @@ from seriesfrac.reports.document import Document, Figure, runs
 from seriesfrac.reports.templates import render_template
 
 _WIDEST_UNBROKEN = 30
+# Upright capital Greek, and no space around a bar, a slash, a full stop or a leading minus.
+_AS_IN_TEX = (
+    (r"<mi>(&#x003(?:9.|A[0-9]);)", r'<mi mathvariant="normal">\1'),
+    (r"<mo>(&#x0007C;|&#x0002F;|&#x0002E;)", r'<mo stretchy="false" lspace="0" rspace="0">\1'),
+    (
+        r"((?:&#x00028;|&#x0003D;|&#x02248;|\(|\[)</mo><mo)(>&#x02212;)",
+        r'\1 lspace="0" rspace="0"\2',
+    ),
+)
 
 
 @lru_cache(maxsize=4096)
 def _element(latex: str, display: bool) -> str:
     # The converter knows no spacing between the rows of a matrix, and wants a left operand.
     latex = re.sub(r"\\\\\[[^\]]*\]", r"\\\\", latex).strip()
+    latex = latex.replace(r"\arg", r"\operatorname{arg}")
     markup = convert(
         "{}" + latex if latex.startswith(("+ ", "- ", "=", r"\cdot", r"\approx")) else latex
     )
-    inner = re.sub(r"^<math[^>]*>", "", markup).replace(
-        "<mo>&#x0007C;", '<mo stretchy="false" lspace="0" rspace="0">|'
-    )
-    return ('<math displaystyle="true">' if display else "<math>") + inner
+    markup = re.sub(r"^<math[^>]*>", '<math displaystyle="true">' if display else "<math>", markup)
+    for pattern, replacement in _AS_IN_TEX:
+        markup = re.sub(pattern, replacement, markup)
+    return markup
 
 
 def mathml(latex: str, display: bool = True) -> Markup:
@@ -39,8 +49,12 @@ def mathml(latex: str, display: bool = True) -> Markup:
 
 def prose(text: str) -> Markup:
     """Return prose as HTML."""
-    return Markup("").join(
-        mathml(piece, False) if math else escape(piece) for piece, math in runs(text)
+    markup = "".join(mathml(piece, False) if math else escape(piece) for piece, math in runs(text))
+    # Punctuation stays on the line of the formula before it.
+    return Markup(
+        re.sub(
+            r"(<math>(?:(?!<math>).)*?</math>[,.;:)]+)", r'<span class="whole">\1</span>', markup
+        )
     )
 
 

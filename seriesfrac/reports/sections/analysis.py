@@ -122,7 +122,7 @@ def _sensitivity(tex: Notation, analysis: Analysis, *, figures: bool) -> Iterato
         return (
             f"${tex(expr)}$"
             if expr is not None and tree_size(expr) <= _LONGEST_INDEX
-            else "in the JSON output"
+            else "in the JSON output" * (expr is not None)
         )
 
     rows = tuple(

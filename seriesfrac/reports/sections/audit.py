@@ -1,16 +1,21 @@
 """The findings on a claims file, in neutral words."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sympy import Dummy, Expr, Symbol
 
 from seriesfrac.algebra.evaluation import tree_size
+from seriesfrac.algebra.text import quoted
 from seriesfrac.claims.findings import CONFIRMED, DIFFERS, Audit, Finding, Witness
+from seriesfrac.errors import SeriesfracError
+from seriesfrac.model.symbols import Symbols
 from seriesfrac.reports.document import Block, Heading, Paragraph, Table, equations, listed, literal
 from seriesfrac.reports.sections.notation import Notation
 
 _LONGEST_FORMULA = 600
+_LONGEST_PART = 70
 _MOST_CELLS = 12
 
 
@@ -58,6 +63,19 @@ def findings_section(tex: Notation, audit: Audit, *, full: bool) -> Iterator[Blo
         )
 
 
+def _typeset(tex: Notation, text: str) -> str:
+    """Return one of the project's own sentences, with its quoted formulas as mathematics."""
+
+    def formula(piece: str) -> str:
+        symbols = Symbols(map(Symbol, re.findall(r"[A-Za-z]\w*\b(?!\()", piece)))
+        try:
+            return f"${tex.pick(tex(symbols.expression(piece, 'formula')), piece)}$"
+        except SeriesfracError:
+            return literal(piece)
+
+    return "".join(formula(p) if k % 2 else literal(p) for k, p in enumerate(text.split("`")))
+
+
 def _formulas(tex: Notation, label: str, formulas: Mapping[str, Expr]) -> list[tuple[str, str]]:
     return [
         (
@@ -85,23 +103,25 @@ def _correct(tex: Notation, finding: Finding, taken: set[str]) -> list[tuple[str
 
 def _finding(tex: Notation, finding: Finding, taken: set[str], *, full: bool) -> Iterator[Block]:
     subject = finding.subject[0].upper() + finding.subject[1:]
-    yield Paragraph(literal(f"{subject}. {finding.reason}"))
+    yield Paragraph(f"{_typeset(tex, subject)}. {literal(finding.reason)}")
     rows = _formulas(tex, "printed", finding.printed) if full or finding.verdict == DIFFERS else []
     if finding.verdict != CONFIRMED:
         rows += _correct(tex, finding, taken)
     yield equations(rows)
     said = []
     part = finding.part
-    if part and part.size <= _LONGEST_FORMULA / 3:
+    if part and part.size <= _LONGEST_PART:
         said.append(
-            f"In {literal(part.place)}, the claim has ${tex(part.printed)}$ for "
+            f"In {_typeset(tex, part.place)}, the claim has ${tex(part.printed)}$ for "
             f"${tex(part.correct)}$."
         )
     if finding.witness:
         said.append(_witness(tex, finding.witness))
     if finding.verdict == DIFFERS:
         known = f"Cause: {finding.cause}. {finding.explanation}"
-        said.append(literal(known) if finding.cause else "No single known slip reproduces it.")
+        said.append(
+            _typeset(tex, known) if finding.cause else "No single known slip reproduces it."
+        )
     if said := [*said, *map(literal, finding.notes)]:
         yield Paragraph(" ".join(said))
     if full and finding.cells:
@@ -113,7 +133,8 @@ def _witness(tex: Notation, witness: Witness) -> str:
     printed, correct = (tex.number(x, 8) for x in (witness.printed, witness.correct))
     gap = f", a difference of ${tex.number(witness.difference, 3)}$" if printed == correct else ""
     return (
-        f"Witness, for {literal(witness.quantity)}{' at ' + values if values else ''}: "
+        f"Witness, for "
+        f"{_typeset(tex, quoted(witness.quantity))}{' at ' + values if values else ''}: "
         f"the claim gives ${printed}$ in place of ${correct}${gap}."
     )
 
