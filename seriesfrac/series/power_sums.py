@@ -14,7 +14,7 @@ from seriesfrac.series.numbers import Numbers
 Array = NDArray[np.float64]
 
 # A block of powers and of results stays in the processor's cache.
-_BLOCK_VALUES = 80_000
+_BLOCK_VALUES = 200_000
 # A sum this much smaller than its addends still has 13 digits.
 _MOST_CANCELLATION = 500.0
 _PROBES = 128
