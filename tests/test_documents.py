@@ -135,3 +135,12 @@ def test_results_render_in_jupyter():
         latex = result._repr_latex_()
         assert latex.startswith("$$")
         assert "\\" not in convert(latex.strip("$"))
+
+
+def test_a_full_derivation_fits_the_page(tmp_path, program):
+    program("pdflatex")
+    latex, _ = sf.write_report(sf.derive(sf.load("sica-cf"), 5), tmp_path)
+    figures = {path.name: path.read_bytes() for path in tmp_path.glob("*.pdf")}
+    log = compile_pdf(latex.read_text(), figures)[1]
+    assert "Overfull" not in log
+    assert int(re.search(r"\((\d+) pages", log)[1]) <= 15

@@ -8,7 +8,7 @@ from seriesfrac.model.model import Model
 from seriesfrac.numerics import curves
 from seriesfrac.numerics.curves import Curve
 from seriesfrac.reports import plots
-from seriesfrac.reports.run_tables import Labelled, settings_prose
+from seriesfrac.reports.run_tables import Labelled, method_title, settings_prose
 from seriesfrac.series.series import Series
 
 
@@ -27,7 +27,7 @@ def comparison(runs: Sequence[Labelled]) -> Any:
         )
         for settings, run in runs
     ]
-    name = f"{first.method}, {first.terms} terms" if first.terms else first.method
+    name = method_title(first.method) + (f", {first.terms} terms" if first.terms else "")
     return plots.state_plot(first.model.states, drawn, name)
 
 

@@ -16,6 +16,11 @@ _MOST_COLUMNS = 5
 _LEGEND = "* marks values past the reliable range."
 
 
+def method_title(method: str) -> str:
+    """Return the name of a method as prose has it."""
+    return method if method in ("power", "numeric") else method.title().replace("Pade", "Padé")
+
+
 def settings_text(settings: Mapping[str, str | float]) -> str:
     """Return settings as plain text."""
     return ", ".join(
@@ -72,9 +77,9 @@ def run_tables(runs: Sequence[Labelled]) -> Iterator[Table]:
     """Yield tables for a document, each narrow enough for the page."""
     first = runs[0][1]
     source = (
-        f"{first.terms} terms of the {first.method} method"
+        f"{first.terms} terms of the {method_title(first.method)} method"
         if first.terms
-        else f"the {first.method} method"
+        else f"the {method_title(first.method)} method"
     )
     for state, parts in _grids(runs):
         most = _MOST_COLUMNS - (len(runs[0][0]) > 1)
