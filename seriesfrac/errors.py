@@ -1,5 +1,6 @@
 """The errors that users see."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -43,7 +44,7 @@ def suggestion(word: str, candidates: Iterable[str]) -> str:
 def choose(word: object, options: Iterable[str], what: str) -> str:
     """Return the option that `word` names, whatever its letter case and stray spaces."""
     names = list(options)
-    wanted = "-".join(str(word).lower().replace("_", " ").split())
+    wanted = "-".join(unicodedata.normalize("NFKC", str(word)).lower().replace("_", " ").split())
     if wanted in names:
         return wanted
     raise InputError(

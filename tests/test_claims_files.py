@@ -47,6 +47,7 @@ def test_tables_as_people_save_them(tmp_path, write, content):
         ("t,y\n0,1000\n1,15OO\n", "line 3: '15OO' is not a number"),
         ("t,y\n0,1000\nO.5,1250\n1,1500\n", "line 3"),
         ("t,y\nO,1000\n0.5,1250\n1,1500\n", "line 2"),
+        ("t,y\n,1000\n0.5,1250\n", "line 2"),
         ("t,x\n0,1000\n", "headings are t, x"),
         ("t,y,y\n0,1,2\n", "2 columns 'y'"),
         ("nothing here\n", "no rows of numbers"),

@@ -85,6 +85,12 @@ def _column(header: list[str], column: str | int, source: Source) -> int:
     return places[0]
 
 
+def _is_astray(row: _Row, before: _Row) -> bool:
+    """Whether a row of numbers with no readable time is a row of values, and not a header."""
+    headed = _TIME.match(before.cells[0]) or (row.cells[0] and not _TIME.match(row.cells[0]))
+    return bool(row.numbers and headed)
+
+
 def _parts(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
     """Return the header, if there is one, and the rows from the first value to the last."""
     data = [k for k, r in enumerate(rows) if r.cells[1:] and is_number(next(filter(None, r.cells)))]
@@ -93,9 +99,7 @@ def _parts(rows: list[_Row]) -> tuple[list[str], list[_Row]]:
     first = data[0] + (not rows[data[0]].cells[0] and any(rows[k].cells[0] for k in data))
     above = [k for k in range(first) if any(rows[k].cells[1:])]
     # Numbers under the header belong to the body, even if their time is unreadable.
-    while (
-        above[1:] and not _TIME.match(rows[above[-1]].cells[0] or "t") and rows[above[-1]].numbers
-    ):
+    while above[1:] and _is_astray(rows[above[-1]], rows[above[-2]]):
         first = above.pop()
     return rows[above[-1]].cells if above else [], rows[first : data[-1] + 1]
 

@@ -59,8 +59,11 @@ def derive(
 def _document(series: "Series") -> dict[str, Any]:
     from seriesfrac.algebra.text import plain
 
-    states, exact = series.model.states, series.closed_form
-    terms = {s: [plain(series.term(s, n), sort=False) for n in range(series.terms)] for s in states}
+    # The last terms go first, so that a refusal of their size comes at once.
+    states, backward = series.model.states, range(series.terms)[::-1]
+    found = {state: [series.term(state, n) for n in backward] for state in states}
+    terms = {state: [plain(term, sort=False) for term in own[::-1]] for state, own in found.items()}
+    exact = series.closed_form
     document: dict[str, Any] = {"terms": terms, "method": series.method, "notes": series.notes}
     document["closed_form"] = exact and {s: plain(exact.expression(s)) for s in states}
     if series.method == "pade":

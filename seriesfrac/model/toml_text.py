@@ -47,6 +47,8 @@ def parse_toml(source: Source) -> dict[str, Any]:
 
 
 def _hint(reason: str, line: str) -> str:
+    if line.lstrip().startswith("```"):
+        return "Remove the ``` lines, which belong to the page that this was copied from."
     if "overwrite" in reason or "twice" in reason or "Duplicate" in reason:
         return "The name is given twice; keep one."
     if "'''" in reason or "Unterminated" in reason or "Illegal character" in reason:

@@ -90,14 +90,18 @@ class NamedSeries:
             tuple((to_float(next(found), digits), f) for _, f in pairs) for pairs in combinations
         ]
 
-    def written_out(self, expr: Expr) -> Expr:
-        """Replace every name in `expr` by its value."""
+    def check_size(self, expr: Expr) -> None:
+        """Refuse an expression that would be too long with its names written out."""
         if self.size(expr) > limits.WRITTEN_OUT_SIZE:
             raise LimitError(
                 f"Written out, this term has more than {limits.WRITTEN_OUT_SIZE} symbols. Use "
                 "fewer terms, put in numbers (--symbolic none), or use the named form: "
                 "`derive` without --json, or Series.definitions."
             )
+
+    def written_out(self, expr: Expr) -> Expr:
+        """Replace every name in `expr` by its value."""
+        self.check_size(expr)
         return expr.xreplace(self._written)
 
 

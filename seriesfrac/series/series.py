@@ -1,7 +1,7 @@
 """The Series that users hold, and `derive`, which makes one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -29,6 +29,7 @@ from seriesfrac.series.work import budget
 METHODS = {"adomian": ADOMIAN, "picard": PICARD, "power": POWER, "pade": POWER}
 _DIGITS = 30
 _MOST_EXACT_TERMS = 20
+_PROBED_TERMS = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,6 +60,7 @@ class Series:
             return total(self.decimal_terms(_DIGITS)[index][n])
         if expand:
             return self._expansion.expression(index, n)
+        self._check_size(index, n)
         own = self.named.terms[index]
         previous = total(own[n - 1]) if n and self._recipe.method.iterates else S.Zero
         return self.named.written_out(total(own[n]) - previous)
@@ -71,10 +73,20 @@ class Series:
                 index :: len(self.model.states)
             ]
             return rows[0] / rows[1] if rows[1:] else rows[0]
+        self._check_size(index, self.terms - 1)
         own = self.named.terms[index]
         return self.named.written_out(
             Add(*map(total, own[-1:] if self._recipe.method.iterates else own))
         )
+
+    def _check_size(self, index: int, n: int) -> None:
+        """Terms grow, so an early one that is too long to write out spares deriving the rest."""
+        if n >= _PROBED_TERMS:
+            self._probe.check_size(total(self._probe.terms[index][-1]))
+
+    @cached_property
+    def _probe(self) -> NamedSeries:
+        return replace(self, terms=_PROBED_TERMS).named
 
     def lambdify(self, backend: str = "numpy") -> SeriesFunction:
         """Return f(t, **values), in doubles ("numpy") or at mpmath's precision ("mpmath")."""
