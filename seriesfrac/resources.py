@@ -31,7 +31,11 @@ def find_input(name: str | Path, default_file: str) -> Path:
         return data_folder("derivations") / str(name) / default_file
     if path.is_dir():
         raise InputError(f"'{name}' is a folder without a {default_file}. Name the file itself.")
+    nearby = [str(other) for other in path.parent.glob("*.toml")]
+    hint = suggestion(str(name), bundled_names()) or suggestion(
+        f"{str(name).removesuffix('.toml')}.toml", nearby
+    )
     raise InputError(
-        f"There is no file or bundled derivation '{name}'.{suggestion(str(name), bundled_names())}"
+        f"There is no file or bundled derivation '{name}'.{hint}"
         " `seriesfrac examples` lists the bundled ones."
     )

@@ -116,3 +116,17 @@ def test_the_command(cli, write, tmp_path):
     assert (
         json.loads(cli("verify", numeric, "--set", "k=2", "--json").out)["counts"]["confirmed"] == 1
     )
+
+
+def test_claims_keep_the_marks_of_a_paper(tmp_path):
+    claims = [
+        {"kind": "r0", "printed": r"R_0 = \frac{\beta S^0}{\gamma + \nu}"},
+        {"kind": "equilibrium", "printed": {"S^*": "1 - P", "I^*": "0", "R^*": "1 - S^*"}},
+        {
+            "kind": "transform",
+            "operator": "caputo",
+            "transform": "laplace",
+            "printed": r"s^\alpha F(s) - s^{\alpha-1}f(0)",
+        },
+    ]
+    assert audit(tmp_path, "childhood-sir-abc", *claims).counts["confirmed"] == 3

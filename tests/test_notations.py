@@ -155,3 +155,74 @@ def test_a_product_is_noted_and_a_misspelling_gets_a_suggestion():
 def test_what_can_be_read_in_two_ways_is_refused(text, message):
     with pytest.raises(sf.InputError, match=message):
         sf.loads(text)
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        r"{}^{C}_0D^\alpha_t S",
+        r"D^\alpha_{t}S(t)",
+        r"D^alpha_t S",
+        r"D^\alpha_0 S",
+        r"D^\alpha_{0,t} S",
+        r"D_*^\alpha S",
+        r"{}_{a}^{C}D_t^\alpha S",
+        r"D_a^\alpha S",
+        r"\prescript{C}{0}{D}_t^\alpha S",
+        "D**alpha S",
+        "C 0 Dα t S(t)",
+        "DαS(t)",
+    ],
+)
+def test_more_left_sides(left):
+    (equation,) = model(f"{left} = -a*S").equations
+    assert (str(equation.state), str(equation.order), str(equation.rhs)) == ("S", "alpha", "-S*a")
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (r"\mu^\alpha_h S", "mu_h^alpha*S"),
+        (r"\mu^\alpha_hS", "mu_h^alpha*S"),
+        (r"\mu^{\alpha}_{h} S + k^2_1", "mu_h^alpha*S + k_1^2"),
+        (r"\nu^\alpha_1", "nu_1^alpha"),
+        ("t^q_1 + S^q_1", "t^(q_1) + S^(q_1)"),
+        ("2.5 × 10−3 S", "0.0025*S"),
+        ("βhvS − μhS", "beta_hv*S - mu_h*S"),
+        (r"\mathrm{e}^{-S} + e^{-\mu_h t}", "exp(-S) + exp(-mu_h*t)"),
+        (r"\frac12 S", "S/2"),
+        ("k∗ − S", "k_star - S"),
+        (r"\beta^*S + \mu^{*}_h + \mu_h^\ast", "beta_star*S + 2*mu_h_star"),
+        (
+            r"\bar{\lambda}S + \frac{\tilde\beta}{2} + \hat{k}_1 + β̄",
+            "lambda_bar*S + beta_tilde/2 + k_1_hat + beta_bar",
+        ),
+        ("μᵅS", "mu^alpha*S"),
+    ],
+)
+def test_superscripts_labels_and_accents(typed, meant):
+    values = dict.fromkeys(["alpha", "mu_h", "k_1", "q_1", "beta_hv"], 0.5)
+    assert (
+        model(f"D^alpha S = {typed}", **values).rhs == model(f"D^alpha S = {meant}", **values).rhs
+    )
+
+
+@pytest.mark.parametrize(
+    ("equations", "message"),
+    [
+        ("S' = β∗S", "part of a name"),
+        ("S' = 2.5 × 105", "power of ten"),
+        (r"S' = \beta^{(2)} S", "label"),
+        ("S' = g(S)\ng = S/(1 + S)", "takes no argument"),
+        (r"D^\alpha S + \mu S = 1", "stands alone"),
+        (r"{}^{RL}D^\alpha S = 1", "not supported"),
+        ("S' = 1 - \tau*S", "r before the quotes"),
+    ],
+)
+def test_what_would_be_misread_is_refused(equations, message):
+    with pytest.raises(sf.InputError, match=message):
+        model(equations)
+
+
+def test_a_line_that_nothing_uses_is_noted():
+    assert "Nothing uses 'dR'" in model("I' = -I\ndR = I").notes[0]

@@ -118,6 +118,8 @@ def test_a_claim_for_the_models_values_alone_is_told_so(tmp_path):
     finding = audit(tmp_path, DECAY, term(1, "-0.86*t^alpha/Gamma(alpha + 1)"))[0]
     assert finding.verdict == "differs"
     assert "numeric = true" in finding.notes[0]
+    finding = audit(tmp_path, DECAY, term(1, "-0.935736*t^0.75", numeric=True))[0]
+    assert (finding.cause, "set = {" in finding.notes[0]) == (None, True)
 
 
 def test_a_truncated_expansion_never_confirms_and_never_fakes_a_difference(tmp_path):

@@ -18,6 +18,7 @@ from seriesfrac.calculus.operators import TIME
 
 BREAK, OPEN, CLOSE = "\x01", "\x02", "\x03"
 _WIDEST_UNBROKEN = 42
+_MARKS = {"bar": r"\bar{%s}", "tilde": r"\tilde{%s}", "hat": r"\hat{%s}", "star": "{%s^{*}}"}
 _FUNCTIONS = {
     "gamma": r"\Gamma",
     "log": r"\ln",
@@ -40,11 +41,13 @@ def name_latex(name: str) -> str:
     """Typeset a name: `beta1` and `eta_C` get subscripts, and `S__2` is S with superscript (2)."""
     name, _, upper = name.partition("__")
     stem, *indices = name.split("_")
+    marks = [index for index in indices if index in _MARKS][:1]
+    indices = [index for index in indices if index not in marks]
     if numbered := re.fullmatch(r"(\D+)(\d+)", stem):
         stem, indices = numbered[1], [numbered[2], *indices]
     lower = ",".join(_word(index, index=True) for index in indices if index)
     return (
-        _word(stem)
+        (_MARKS[marks[0]] if marks else "%s") % _word(stem)
         + (f"_{{{lower}}}" if lower else "")
         + (f"^{{({upper.replace('_', ',')})}}" if upper else "")
     )

@@ -177,6 +177,7 @@ class Diagnosis:
             result = substitute(correct, {candidate.parameter: candidate.value})
             # In a formula, a parameter that is 0 is a lost addend rather than another value.
             rivals, plausible = candidate.rivals * len(parameters), frame.numeric or candidate.value
+            plausible = plausible and candidate.value != frame.model.values.get(candidate.parameter)
             return bool(plausible) and self.reproduces(result, rivals, LUCK_OF_A_VALUE)
 
         return other_value(observations, frame, parameters, holds)

@@ -21,6 +21,7 @@ from seriesfrac.model.files import read_source
 from seriesfrac.model.model import Model
 from seriesfrac.model.names import key
 from seriesfrac.model.reader import load
+from seriesfrac.model.source import Text
 from seriesfrac.model.tables import Entry, check_format
 from seriesfrac.model.times import parse_times
 from seriesfrac.resources import bundled_names, find_input
@@ -29,6 +30,19 @@ _KEYS = ("format", "model", "source", "remarks", "define", "claim")
 _COMMON = ("id", "where", "kind", "numeric", "set", "operator", "transform", "model", "note")
 _OWN = tuple(dict.fromkeys(name for keys in KINDS.values() for names in keys for name in names))
 _SPARE_TERMS = 5
+_LABEL = r"(?:\*|\\ast|0(?![0-9.]))"
+
+
+def _advice(entry: Entry) -> str:
+    is_model = entry.key.lower() in (
+        "equations",
+        "title",
+        "operator",
+        "parameters",
+        "transform",
+        "infected",
+    )
+    return " This looks like a model file. A claims file names one, and lists claims." * is_model
 
 
 class ClaimsFile:
@@ -39,7 +53,7 @@ class ClaimsFile:
         self.notes: list[str] = []
         self.used: dict[str, Expr] = {}
         self._models: dict[Path, Model] = {}
-        fields = Entry.document(read_source(path, self.notes)).fields(_KEYS)
+        fields = Entry.document(read_source(path, self.notes)).fields(_KEYS, _advice)
         check_format(fields)
         for name, example in (("model", 'model = "model.toml"'), ("claim", "a [[claim]] table")):
             if name not in fields or not fields[name].value:
@@ -176,7 +190,7 @@ class _ClaimReader:
                     value = cells.read_cell(cell, None)
                 written[name] = formulas.decimal(*value)
             else:
-                written[name] = formulas.written(text)
+                written[name] = formulas.written(self._as_a_formula(text))
             if self.kind in ("equilibrium", "r0"):
                 written[name] = formulas.whole_number(written[name])
             with text.blamed():
@@ -192,6 +206,16 @@ class _ClaimReader:
         self.file.used |= {s.name: frame.for_reading(value) for s, value in formulas.parsed.items()}
         written = {name: frame.for_reading(value) for name, value in written.items()}
         return replace(claim, frame=frame, printed=printed, written=written, of=of)
+
+    def _as_a_formula(self, text: Text) -> Text:
+        """Drop a left side, and the marks that papers put on steady states and on images."""
+        text = text.sub(r"\A[^=\n]{1,40}=", " ")
+        if self.kind == "transform":
+            return text.sub(r"\bF\s*\(\s*s\s*\)", "F ").sub(r"\bf\s*\(\s*0\s*\)", "f0 ")
+        if self.kind not in ("r0", "equilibrium"):
+            return text
+        names = "|".join(re.sub(r"_(\w+)", r"_\\{?\1\\}?", s.name) for s in self.model.states)
+        return text.sub(rf"({names})(?:\^(?:{_LABEL}|\{{{_LABEL}\}})|∗)", r"\1 ")
 
     def _by_state(self, entry: Entry) -> dict[str, Entry]:
         states = self.model.states

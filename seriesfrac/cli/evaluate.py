@@ -26,7 +26,9 @@ def evaluate(
     step: Annotated[float | None, Option(help="The step of toufik-atangana.")] = None,
     tol: options.Tolerance = 1e-3,
     rtol: Annotated[float, Option(help="The relative tolerance of the numeric method.")] = 1e-10,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw a .png, .pdf or .svg.")] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw a .png, .pdf, .svg or .eps.")
+    ] = None,
     plot_kind: Annotated[str, Option(help="states, error or surface.")] = "states",
     output: Annotated[
         Path | None,

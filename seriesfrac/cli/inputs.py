@@ -30,6 +30,11 @@ def parse_settings(settings: list[str] | None) -> dict[str, list[str]]:
         name, equals, values = (part.strip() for part in setting.partition("="))
         if not (name and equals and values):
             raise InputError(f"--set {setting} is not NAME=VALUE. Write, say, --set alpha=0.9.")
+        if "=" in values or ":" in values:
+            raise InputError(
+                f"--set takes one name, with commas between its values: --set {name}=0.8,0.9. "
+                f"Repeat --set for another name."
+            )
         parsed[name] = [
             value.strip() for value in re.split(r",(?![^()]*\))", values) if value.strip()
         ]
@@ -79,6 +84,8 @@ def load_variants(
         listed = (model.constant(name) for name in pairs if len(values[name]) > 1)
         varied |= {symbol.name: number(changed.at_values(symbol)) for symbol in listed}
         variants.append(Variant(changed, varied))
+    if normalization and not any(v.model.operator.has_local_term for v in variants):
+        note("The Caputo derivative has no normalization, so --normalization has no effect.")
     return variants
 
 

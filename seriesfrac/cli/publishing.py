@@ -14,6 +14,14 @@ def destination_of(
     output: Path | None, pdf: bool, template: Path | None, fragment: bool
 ) -> Destination | None:
     """Return where the documents go, if anywhere. Their options need a folder."""
+    if (
+        output is not None
+        and output.suffix.lower() in (".tex", ".html", ".pdf")
+        and not output.is_dir()
+    ):
+        raise InputError(
+            f"-o names a folder here, which gets several files. Write -o {output.with_suffix('')}."
+        )
     if output is not None:
         return Destination(output, pdf, template, fragment)
     for flag, given in (("--pdf", pdf), ("--template", template), ("--fragment", fragment)):

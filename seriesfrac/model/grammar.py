@@ -11,11 +11,13 @@ from sympy import Add, Expr, Mul, Pow, Rational, S, gamma
 
 from seriesfrac import limits
 from seriesfrac.algebra.exact import build, decimal, is_real
+from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import InputError, LimitError
 from seriesfrac.model.names import Scope
 from seriesfrac.model.notation import plain_notation
 from seriesfrac.model.scanner import FUNCTIONS, Lexeme, Scanner
 from seriesfrac.model.source import Text
+from seriesfrac.model.superscripts import subscripts_first
 
 _GRAMMAR = """
 sum: product (SIGN product)*
@@ -45,6 +47,7 @@ def parse(text: Text, scope: Scope, rounded: DecimalHook | None = None) -> Expr:
 
 def parse_plain(text: Text, scope: Scope, rounded: DecimalHook | None = None) -> Expr:
     """Return the expression for a formula that is in plain notation already."""
+    text = subscripts_first(text, scope)
     lexemes = list(Scanner(text, scope))
     if not lexemes:
         raise text.error("A formula is missing here. Write one, even if it is just 0.")
@@ -180,9 +183,27 @@ class _Builder:
             raise LimitError(f"Powers may nest {limits.NESTING} deep. Move parts into helpers.")
         exponent = self.value(rest[-1])
         self.exponent_depth -= 1
-        if self.typed(atom) == "e" and not self.scope.declares("e"):
-            self.scope.note("'e' is an ordinary name here. The exponential function is exp(...).")
+        if base.is_Symbol:
+            base = self._named_base(base, exponent, self.typed(rest[-1]))
         return build(Pow, base, self._signed(rest[1], exponent) if len(rest) == 3 else exponent)
+
+    def _named_base(self, base: Expr, exponent: Expr, typed: str) -> Expr:
+        """Catch superscripts that are labels, and an e that is no parameter."""
+        scope = self.scope
+        if re.fullmatch(r"\{\s*\(\s*\d+\s*\)\s*\}", typed):
+            raise InputError(
+                f"This looks like a label. Write {base}_{exponent} for a name, or "
+                f"{base}^{exponent} for a power."
+            )
+        if exponent == 0 and base != TIME:
+            scope.note(f"'{base}^0' is read as a power, and so is 1. Write a label as a subscript.")
+        if base.name != "e" or scope.declares("e"):
+            return base
+        if exponent.is_number or exponent in scope.orders:
+            scope.note("'e' is an ordinary name here. The exponential function is exp(...).")
+            return base
+        scope.note("'e^...' is read as the exponential; give e a value to make it a parameter.")
+        return S.Exp1
 
     def _group(self, _open: Token, inside: Any, _close: Token) -> Expr:
         return self.value(inside)

@@ -76,6 +76,20 @@ class Model:
         if not isinstance(equations, Mapping) or not equations:
             raise InputError("A model needs a mapping from each state to its right side.")
         limits.check_count(len(equations), "The number of states", limits.STATES)
+        tables = {
+            "parameters": parameters,
+            "initial": initial,
+            "helpers": helpers,
+            "control": control or {},
+        }
+        for name, table in (
+            tables | {"new_infections": new_infections, "disease_free": disease_free}
+        ).items():
+            if not isinstance(table, Mapping):
+                raise InputError(
+                    f"{name} must be a mapping from names to values, not {table!r:.40}."
+                )
+        infected = [infected] if isinstance(infected, str | Symbol) else infected
         parts = Assembly(equations, helpers, parameters)
         orders = parts.by_state(order, "order")
         vars(self).update(

@@ -1,7 +1,7 @@
 """Which name, or which product of names, a word in a formula stands for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 
 from sympy import Expr, Symbol
@@ -104,12 +104,18 @@ class Scope:
         """Return up to three ways to cut a word into known names."""
         if re.fullmatch(_GREEK_STEM, spelled(word)):
             return []
+        # Text from a PDF has lost its underscores: βhv for beta_hv.
+        flat = {k.replace("_", ""): k for k in self.meanings if "_" in k and self.declares(k)}
+        return self._cuts(word, {}) or (self._cuts(word, flat) if flat else [])
+
+    def _cuts(self, word: str, aliases: Mapping[str, str]) -> list[list[str]]:
         tails: dict[int, list[list[str]]] = {len(word): [[]]}
         for start in reversed(range(len(word))):
             heads = (
-                [word[start:stop], *tail]
+                [part, *tail]
                 for stop in range(start + 1, len(word) + 1)
-                if tails[stop] and self.knows(word[start:stop])
+                if tails[stop]
+                if self.knows(part := aliases.get(key(word[start:stop]), word[start:stop]))
                 for tail in tails[stop]
             )
             tails[start] = list(islice(heads, 3))

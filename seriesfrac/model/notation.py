@@ -29,7 +29,19 @@ _SYMBOLS = {
     "√": " sqrt",
     "∂": "d",
     "∈": r"\in ",
+    "ɑ": CODE["alpha"],
 }
+_ACCENTS = {"\u0304": f"_bar{JOINT}", "\u0303": f"_tilde{JOINT}", "\u0302": f"_hat{JOINT}"}
+_INDEX = rf"(?:_[{LETTER}0-9]+(?={JOINT}|[^{LETTER}0-9]|$)|\d+)?"
+_STAR = r"\^\s*(?:\*|\{\s*\*\s*\})"
+# What can be read in two ways, once a PDF has flattened it.
+_DOUBTFUL = (
+    (
+        r"(?<=\.\d)\d*\s*×\s*10\d(?![\d.])",
+        "This can be a product, or a power of ten. Write 10^5 or *105.",
+    ),
+    (r"(?<=[^\W\d])∗(?=[\w(])", "This star can be a product, or part of a name. Write * or ^*."),
+)
 _STYLES = (
     "mathbf|mathrm|mathit|mathsf|mathcal|mathbb|mathscr|mathfrak|boldsymbol|bm|text|textbf|textit"
     "|textrm|operatorname|mbox"
@@ -58,9 +70,11 @@ def _character(character: str) -> str:
         return f"({''.join(_character(chr(int(code, 16))) for code in codes)})"
     if kind and not codes:
         return _character(chr(int(kind, 16)))
+    if len(codes) == 1 and chr(int(codes[0], 16)) in _ACCENTS:
+        return _character(chr(int(kind, 16))) + _ACCENTS[chr(int(codes[0], 16))]
     if codes == ["0307"]:
         return chr(int(kind, 16)) + "'"
-    return "'" if character == "\u0307" else "\ufffd"
+    return _ACCENTS.get(character, "'" if character == "\u0307" else "\ufffd")
 
 
 def _unicode_run(match: re.Match[str]) -> str:
@@ -84,9 +98,22 @@ def _subscript(match: re.Match[str]) -> str:
     return "_" + re.sub(f"[ {JOINT}]", "", match[1]).replace(",", "_") + JOINT
 
 
+def _accented(match: re.Match[str]) -> str:
+    accent = match[1].replace("overline", "bar")
+    return f"{JOINT}{match[2] or match[3]}{match[4]}_{accent}{JOINT}"
+
+
 def plain_notation(text: Text) -> Text:
     """Return `text` without LaTeX layout and in ASCII, but for Greek letters and JOINT."""
+    for pattern, message in _DOUBTFUL if not text.string.isascii() else ():
+        if doubtful := re.search(pattern, text.string):
+            raise text.error(message, *doubtful.span())
     for pattern, replacement in (
+        (r"(?<=×)\s*10[−–-](\d+)", r"10^{-\1}"),
+        (r"(?<=[^\W\d])∗", "^*"),
+        (r"\\(?:mathrm|text)\{e\}(?=\s*\^)", " exp(1)"),
+        (r"\\prescript\{([^{}]*)\}\{([^{}]*)\}\{D\}", r"^{\1}_{\2}D"),
+        (r"\\([dt]?frac)\s*(\d)\s*(\d)", r"\\\1{\2}{\3}"),
         (r"[^\x00-\x7f]+", _unicode_run),
         (r"\\\\(?:\[[^\]\n]{0,12}\])?", "\n"),
         (r"#[^\n]*|(?m:^)[ \t]*%[^\n]*|(?<=[\s,])(?<!\d\s)%[ A-Za-z][^\n]*", ""),
@@ -110,6 +137,12 @@ def plain_notation(text: Text) -> Text:
         *[(rf"\\(?:{_STYLES})(?:\s*\{{([^{{}}]*)\}}|\s+([{LETTER}]))", _styled)] * 2,
         (rf"{JOINT}+(?=[_^'])|(?<=[_^]){JOINT}+", ""),
         (rf"_\{{([{LETTER}0-9, {JOINT}]+)\}}", _subscript),
+        (
+            rf"\\(?:wide)?(bar|overline|tilde|hat)(?:\s*\{{{JOINT}*([{LETTER}]{_INDEX}){JOINT}*\}}"
+            rf"|\s*([{GREEK}]|(?<=\s)[A-Za-z]))({_INDEX})",
+            _accented,
+        ),
+        (rf"(?<=[{LETTER}0-9]){JOINT}*{_STAR}({_INDEX})", rf"\1_star{JOINT}"),
         (rf"{JOINT}+(?![{LETTER}0-9])|(?<![{LETTER}0-9{JOINT}]){JOINT}+", ""),
     ):
         text = text.sub(pattern, replacement)  # type: ignore[arg-type]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, gamma
 
 from seriesfrac import limits
 from seriesfrac.calculus.operators import TIME, operator_named
@@ -17,9 +17,11 @@ from seriesfrac.model.names import Scope, read_name
 from seriesfrac.model.notation import WORD, plain_notation
 from seriesfrac.model.parts import initial_name
 from seriesfrac.model.scanner import FUNCTIONS, words
-from seriesfrac.model.source import Source, Text
+from seriesfrac.model.source import Source, Text, check_backslashes
 from seriesfrac.model.statements import Statement, read_statements
+from seriesfrac.model.superscripts import subscripts_first
 from seriesfrac.model.tables import Entry, check_format
+from seriesfrac.model.toml_text import DecimalText
 from seriesfrac.resources import find_input
 
 _TEXTS = ("title", "citation", "remarks")
@@ -38,14 +40,22 @@ def loads(text: str) -> Model:
     """Read a model from the text of a model file."""
     if not isinstance(text, str):
         raise InputError("loads takes the text of a model file. For a path, use load.")
+    check_backslashes(text)
     return _Reader(source_of(text, "model text"), []).model()
+
+
+def _advice(entry: Entry) -> str:
+    if entry.key.lower() in ("model", "claim"):
+        return " This looks like a claims file, which `seriesfrac verify` reads."
+    is_value = isinstance(entry.value, int | DecimalText)
+    return " A value goes under [parameters] or [initial]." if is_value else ""
 
 
 class _Reader:
     def __init__(self, source: Source, notes: list[str]) -> None:
-        self.fields = Entry.document(source).fields(_KEYS)
+        self.fields = Entry.document(source).fields(_KEYS, _advice)
         check_format(self.fields)
-        self.scope = Scope(is_open=True)
+        self.scope, self._parsed = Scope(is_open=True), list[Expr]()
         self.scope.notes = notes
         self.places = {name: entry.place for name, entry in self.fields.items()}
         self.parameters = self._named("parameters")
@@ -122,10 +132,12 @@ class _Reader:
         for order in orders:
             if re.fullmatch(WORD, word := order.string.strip("{}() ")):
                 scope.orders.add(scope.declare(word))
-        scope.meet((word for s in self.statements for word in words(s.right)), FUNCTIONS)
+        sides = (subscripts_first(statement.right, scope) for statement in self.statements)
+        scope.meet((word for side in sides for word in words(side)), FUNCTIONS)
 
     def _value(self, entry: Entry) -> Expr:
-        return parse(entry.formula(), self.scope)
+        self._parsed.append(parse(entry.formula(), self.scope))
+        return self._parsed[-1]
 
     def _order(self, statement: Statement) -> Any:
         if statement.order:
@@ -190,6 +202,14 @@ class _Reader:
                     raise entry.error(f"'{state}' is given twice. Keep one.")
                 listed = table == "initial" and isinstance(entry.value, list)
                 values = [self._value(part) for part in (entry.elements() if listed else [entry])]
+                if table == "initial" and (
+                    other := next(
+                        (s for s in self.scope.states if any(v.has(s) for v in values)), None
+                    )
+                ):
+                    raise entry.error(
+                        f"An initial value cannot hold the state {other}. Write {other}_0."
+                    )
                 contents[state] = values if listed else values[0]
         if "infected" in self.fields:
             entry = self.fields["infected"]
@@ -225,6 +245,15 @@ class _Reader:
         for state, initial in scope.states.items():
             if initial.name in used and initial.name not in self.parameters:
                 scope.note(f"'{initial}' in the equations is the initial value of {state}.")
+        mentioned = used | {s.name for e in self._parsed for s in e.free_symbols}
+        for name in sorted(arguments["helpers"].keys() - mentioned):
+            scope.note(
+                f"Nothing uses '{name}'. It is read as a helper; a derivative is S' or D^alpha S."
+            )
+        if "Gamma" in used and any(side.has(gamma) for side in sides):
+            scope.note(
+                "'Gamma(...)' is read as the Gamma function. For a product write Gamma*(...)."
+            )
         fractional = any(order != 1 for order in arguments["order"].values())
         if not fractional and arguments.get("operator", "caputo") != "caputo":
             scope.note('Every equation has order 1. Add order = "alpha" to make them fractional.')

@@ -40,7 +40,7 @@ _PI = CODE["pi"]
 _PARTNER = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _HINTS = {
     "=": "Write one equation on each line.",
-    "'": "Derivatives may stand on the left side only.",
+    "'": "Derivatives may stand on the left side only. Rename a primed parameter.",
     "_": "A subscript holds letters and digits, and follows its name at once.",
     ".": "Write a product with *.",
     "%": "Write a percentage as a fraction, and a comment after #.",
@@ -239,6 +239,11 @@ class Scanner:
                 f"'{name}(t)' treats {name} as a function of time. Define it on a line of its "
                 f"own ({name} = ...), or write {name} for a constant, or {name}*t for a product."
             )
+        is_helper = last in scope.functions_of_time and last not in scope.states
+        if is_helper and alone in scope.states and self.raw[index + 1].start == names[-1].stop:
+            raise InputError(
+                f"'{name}' takes no argument. Write {name} alone, or {name}*{alone} for a product."
+            )
         if last in scope.states and used[:1] == [TIME]:
             raise InputError(
                 f"'{name}(...)' looks like a delay, which is not supported. "
@@ -249,7 +254,7 @@ class Scanner:
             hint = suggestion(name, [*FUNCTIONS, "E"])
             raise InputError(f"Unknown function '{name}'.{hint} For a product write {name}*(...).")
         of_orders = name == "gamma" and set(used) <= scope.orders
-        if touches and (of_orders or not scope.declares(word)):
+        if touches and (of_orders or alone in scope.states or not scope.declares(word)):
             hint = " The Gamma function is Gamma(...)." if name == "gamma" else ""
             scope.note(f"'{name}(...)' is read as the product {name}*(...).{hint}")
         return names, index + 1

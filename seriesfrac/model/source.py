@@ -10,6 +10,15 @@ from seriesfrac.errors import InputError, SeriesfracError
 _SHOWN_COLUMNS = 100
 
 
+def check_backslashes(text: str) -> None:
+    """Catch LaTeX whose backslashes Python has taken for escapes."""
+    escapes = "\a(?=lpha)|\b(?=eta|ar|egin)|\f(?=rac)|\v(?=ar)"
+    if re.search(escapes + "|\t(?=(?:au|heta|imes)\\b)|\r(?=ho\\b|ight)", text):
+        raise InputError(
+            'Python has read a LaTeX backslash as an escape. Put r before the quotes: r"..."'
+        )
+
+
 @dataclass(frozen=True)
 class Source:
     """The whole text of a file, or of one argument."""

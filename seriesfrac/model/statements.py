@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from seriesfrac.model.notation import CODE, JOINT, LETTER, WORD, plain_notation, spelled
+from seriesfrac.calculus.operators import OPERATORS
+from seriesfrac.model.notation import CODE, GREEK, JOINT, LETTER, WORD, plain_notation, spelled
 from seriesfrac.model.source import Text
 
 _GAP = rf"[\s{JOINT}]*"
@@ -15,12 +16,13 @@ _UNKNOWN = (
 )
 _SHORT_WORD = rf"[{CODE['alpha']}-{CODE['ell']}](?:_[{LETTER}0-9]|\d+)?"
 _ORDER = rf"(?P<order>\{{[^{{}}]+\}}|\([^()]+\)|\d*\.?\d+|{_SHORT_WORD}|{WORD})"
-_LOW_END = r"(?:_(?:0|\{0\^?\{?\+\}?\}))?"
+_LABELS = "MABC|ABC|AB|CFC|CF|C"
+_LOW_END = r"(?:_(?:[0a]|\{0\^?\{?\+\}?\}))?"
 _PREFIX = (
     rf"(?:\{{\s*\}})?{_LOW_END}{_GAP}(?:\{{\s*\}})?"
-    rf"(?:\^\{{?\s*(?P<operator>(?i:MABC|ABC|AB|CFC|CF|C))\s*\}}?)?{_GAP}(?:\{{\s*\}})?{_LOW_END}{_GAP}"
+    rf"(?:\^\{{?\s*(?P<operator>(?i:{_LABELS}))\s*\}}?)?{_GAP}(?:\{{\s*\}})?{_LOW_END}{_GAP}"
 )
-_BELOW = rf"(?:_(?:0_)?(?P<{{}}>[{LETTER}])|_0|_\{{{{0\^?\{{{{?\+\}}}}?\}}}})?"
+_BELOW = rf"(?:_(?:[0a]_)?(?!a)(?P<{{}}>[{LETTER}])|_[0a*]|_\{{{{0\^?\{{{{?\+\}}}}?\}}}})?"
 _TIME = rf"d{_GAP}(?P<time>[{LETTER}])"
 _RAISED = rf"(?:\^{_ORDER})?"
 _AGAIN = rf"(?:\^(?P<again>\{{[^{{}}]+\}}|\([^()]+\)|\d*\.?\d+|{WORD}))?"
@@ -36,8 +38,23 @@ _FORMS = [
         rf"d{_RAISED}\s*/\s*{_TIME}{_AGAIN}{_GAP}{_UNKNOWN}",
         rf"d{_RAISED}{_GAP}{_UNKNOWN}\s*/\s*{_TIME}{_AGAIN}",
         rf"d(?P<state>{WORD}?)_?dt",
+        # A PDF loses the levels: ABC 0 Dα t S(t).
+        rf"(?P<operator>{_LABELS})?\s*0?\s*D(?P<order>[{GREEK}])\s*(?:t\s+)?{_UNKNOWN}",
     )
 ]
+_ORDER_THEN_TIME = rf"\^([{GREEK}](?=_0|_\{{0)|(?:[{GREEK}]|[A-Za-z]+)(?=_(?:[0a]_)?t(?![a-z])))"
+_LEFT_HINTS = (
+    (r"\(0\)$", "Initial values go under [initial]."),
+    (
+        r"(?:RL|ABR|CFR|FF[A-Z]?)\W*(?:_.)?\W*D",
+        f"The operators are {', '.join(OPERATORS)}; this one is not supported.",
+    ),
+    (
+        r"D(?:_.)?\^|'|/\s*dt",
+        "The derivative stands alone: move any factor or addend to the right.",
+    ),
+    (r"\(.*\)$", "A helper takes no arguments: write f = ... and use f."),
+)
 _HELPER = re.compile(rf"(?P<state>{WORD}){_OF_TIME}")
 _LABEL = re.compile(rf"{WORD}\s*\((?:[^()]|\([^()]*\))*\)")
 _REMARK = rf"(?:^|[,\s])\s*[{LETTER}]\s*(?:\\in\b|>|\\geq?\b)[^\n=]*"
@@ -101,6 +118,10 @@ def _without_remarks(line: Text, notes: list[str]) -> Text:
 
 
 def _statement(line: Text) -> Statement:
+    if found := re.search(r"\\(?:sum|prod|int)(?![a-z])", line.string):
+        raise line.error(
+            "Sums and integrals are not supported. Write the addends out.", *found.span()
+        )
     left, *others = (side.strip() for side in line.split(":?="))
     if not others:
         raise line.error(
@@ -112,13 +133,14 @@ def _statement(line: Text) -> Statement:
         others = others[1:]
     if len(others) > 1:
         raise others[1].error("This line has a second '='. Write one equation on each line.")
+    left = left.sub(r"\*\*", "^").sub(_ORDER_THEN_TIME, r"^{\1}")
     short = left.string if len(left.string) < 300 else ""
     for form in _FORMS:
         if match := form.fullmatch(short):
             return _derivative(match, left, others[0])
     if match := _HELPER.fullmatch(short):
         return Statement(spelled(match["state"]), left, others[0])
-    hint = " Initial values go under [initial]." if re.search(r"\(0\)$", short) else ""
+    hint = next((f" {hint}" for pattern, hint in _LEFT_HINTS if re.search(pattern, short)), "")
     raise left.error(
         "This left side cannot be read. Write D^alpha S, S' or dS/dt for a derivative, "
         f"or a single name for a helper.{hint}"

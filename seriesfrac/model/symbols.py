@@ -12,7 +12,7 @@ from seriesfrac.errors import InputError, ModelError
 from seriesfrac.model.grammar import parse
 from seriesfrac.model.names import Scope, key, read_name
 from seriesfrac.model.scanner import FUNCTIONS
-from seriesfrac.model.source import Text
+from seriesfrac.model.source import Text, check_backslashes
 
 _KNOWN = {function for function, _ in FUNCTIONS.values()}
 
@@ -39,6 +39,7 @@ class Symbols:
     def expression(self, given: Any, what: str) -> Expr:
         """Return a number, a formula or a SymPy expression as an exact expression."""
         if isinstance(given, str):
+            check_backslashes(given)
             scope = Scope(is_open=True)
             for symbol in self.by_key.values():
                 scope.declare(symbol.name, symbol)

@@ -1,7 +1,7 @@
 """Typed access to a TOML document, with errors that point into the file."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,14 +62,18 @@ class Entry:
             keys.add(key(name))
         return found
 
-    def fields(self, allowed: Iterable[str]) -> dict[str, "Entry"]:
+    def fields(
+        self, allowed: Iterable[str], advice: Callable[["Entry"], str] | None = None
+    ) -> dict[str, "Entry"]:
         """Return the entries of a table with fixed keys, which may be in any letter case."""
         names, found = list(allowed), dict[str, Entry]()
         for entry in self.items():
             name = re.sub(r"[- ]+", "_", entry.key.strip().lower())
             if name not in names:
                 hint = suggestion(name, names) or f" The keys here are {', '.join(names)}."
-                raise entry.error(f"Unknown key '{entry.key}'.{hint}")
+                raise entry.error(
+                    f"Unknown key '{entry.key}'.{advice(entry) if advice else ''}{hint}"
+                )
             if name in found:
                 raise entry.error(f"'{name}' is given twice. Keep one.")
             found[name] = entry

@@ -43,8 +43,8 @@ def parse_times(text: str) -> NDArray[np.float64]:
         if len(numbers) == 1:
             parts.append(np.array([float(numbers[0])]))
             continue
-        if len(numbers) != 3 or not numbers[2] > 0 or numbers[1] < numbers[0]:
-            raise part.error("Write a range as START:STOP:STEP, rising and with a positive step.")
+        if len(numbers) != 3 or not 0 < numbers[2] <= (numbers[1] - numbers[0] or numbers[2]):
+            raise part.error("Write a range as START:STOP:STEP, rising, and with the step last.")
         start, stop, step = numbers
         count = int((stop - start) / step) + 1
         if count + sum(map(len, parts)) > limits.GRID_POINTS:

@@ -54,7 +54,7 @@ def _hint(reason: str, line: str) -> str:
     if "'''" in reason or "Unterminated" in reason or "Illegal character" in reason:
         return "Close the quotes; text on several lines goes between ''' and '''."
     if re.search(r"=\s*-?\d+,\d+\s*$", line):
-        return "Write decimals with a point."
+        return "Write a number without commas: 1000, or 1.5 with a point."
     if re.match(r"[^=]*[\^'/]", line):
         return "Equations go between the lines equations = ''' and '''."
     if "=" in line:

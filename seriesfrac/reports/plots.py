@@ -21,7 +21,12 @@ from seriesfrac.numerics.curves import Curve
 from seriesfrac.reports.document import Figure
 
 MOST_PANELS = 12
-_FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_FORMATS = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+    "eps": {},
+}
 _SHADE = {"color": "0.5", "alpha": 0.18, "linewidth": 0}
 
 
@@ -186,7 +191,7 @@ def picture_format(suffix: str) -> str:
     """Return the format for a file suffix."""
     if (kind := suffix.lower().lstrip(".")) not in _FORMATS:
         raise InputError(
-            f"A plot cannot be saved as '{suffix}'. End its name in .png, .pdf or .svg."
+            f"A plot cannot be saved as '{suffix}'. End its name in .png, .pdf, .svg or .eps."
         )
     return kind
 
