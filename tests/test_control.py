@@ -11,7 +11,7 @@ import seriesfrac as sf
 from seriesfrac.model.integral_system import IntegralSystem
 from seriesfrac.numerics.control.conditions import conditions
 from seriesfrac.numerics.control.discrete import Discretisation
-from seriesfrac.numerics.control.optimum import uncontrolled_cost
+from seriesfrac.numerics.control.problem import uncontrolled_cost
 from seriesfrac.reports.pdf import compile_pdf
 
 

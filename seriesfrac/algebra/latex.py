@@ -4,10 +4,8 @@ SymPy's printer wraps sums in \\left( and \\right), inside which TeX cannot brea
 fixed delimiters for anything long, and marks each place where a line may break with its depth.
 """
 
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol
@@ -280,22 +278,3 @@ def _is_long(number: Expr) -> bool:
 def _is_short_decimal(number: Expr) -> bool:
     """Whether a fraction was most likely typed as a decimal, as 3/100 was."""
     return bool(number.q % 5 == 0 and 10**12 % number.q == 0 and abs(number.p) < 10**12)
-
-
-def display(rows: Iterable[tuple[str, str]]) -> str:
-    """Return aligned equations for Jupyter, from pairs of LaTeX sides."""
-    lines = r" \\ ".join(f"{unbroken(left)} &= {unbroken(right)}" for left, right in rows)
-    return rf"$$\begin{{aligned}} {lines} \end{{aligned}}$$"
-
-
-def display_table(names: Sequence[Symbol], times: Sequence[float], rows: Any, remark: str) -> str:
-    """Return values over time for Jupyter, with one row of `rows` for each name."""
-    printer, lines = Printer(), []
-    for numbers in zip(times, *rows, strict=True):
-        cells = (
-            printer.inline(sympy.Float(x, 7)) if math.isfinite(x) else r"\text{--}" for x in numbers
-        )
-        lines.append(" & ".join(cells))
-    header, body = " & ".join(["t", *map(printer, names)]), r" \\ ".join(lines)
-    table = rf"\begin{{array}}{{{'r' * (len(names) + 1)}}} {header} \\ \hline {body} \end{{array}}"
-    return rf"$${table}\quad\text{{{remark}}}$$"

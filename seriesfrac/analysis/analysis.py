@@ -9,7 +9,8 @@ from sympy import Expr, Symbol
 
 from seriesfrac.algebra.balls import number
 from seriesfrac.algebra.exact import exact
-from seriesfrac.algebra.latex import Printer, display
+from seriesfrac.algebra.latex import Printer
+from seriesfrac.algebra.notebook import display
 from seriesfrac.algebra.rational import BudgetSpentError
 from seriesfrac.analysis import region
 from seriesfrac.analysis.contraction import Contraction, contraction, default_box

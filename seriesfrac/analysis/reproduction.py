@@ -12,8 +12,9 @@ from seriesfrac.algebra.balls import Balls, number
 from seriesfrac.algebra.exact import differentiate, is_real, substitute
 from seriesfrac.algebra.rational import BudgetSpentError, simplified, with_fractions
 from seriesfrac.algebra.text import plain
+from seriesfrac.analysis.disease_free import DiseaseFree, disease_free
 from seriesfrac.analysis.flows import Flow, Setting, total
-from seriesfrac.analysis.infection import DiseaseFree, Splitter, disease_free
+from seriesfrac.analysis.infection import Splitter
 from seriesfrac.analysis.next_generation import spectral_radii
 from seriesfrac.analysis.signs import Verdict, all_of, never_negative
 from seriesfrac.analysis.stability import eigenvalues

@@ -6,7 +6,8 @@ from seriesfrac.claims.claim import Claim
 from seriesfrac.claims.comparison import judge_values
 from seriesfrac.claims.findings import DIFFERS, UNDECIDED, Finding
 from seriesfrac.claims.verdicts import noted
-from seriesfrac.numerics.control.optimum import optimize, uncontrolled_cost
+from seriesfrac.numerics.control.optimum import optimize
+from seriesfrac.numerics.control.problem import uncontrolled_cost
 
 # Steps of the control and optimality residual. Each rung is needed only for a closer call.
 _RUNGS = ((50, 1e-4), (200, 1e-6), (400, 1e-7), (800, 1e-8))

@@ -13,7 +13,8 @@ from sympy import Expr, S, Symbol
 from seriesfrac import limits
 from seriesfrac.algebra.balls import number
 from seriesfrac.algebra.exact import substitute
-from seriesfrac.algebra.latex import Printer, display
+from seriesfrac.algebra.latex import Printer
+from seriesfrac.algebra.notebook import display
 from seriesfrac.calculus.operators import ORDER, TIME, IntegralForm, Operator, operator_named
 from seriesfrac.calculus.transforms import Transform, transform_named
 from seriesfrac.errors import InputError, ModelError, choose, suggestion

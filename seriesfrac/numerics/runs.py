@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seriesfrac.algebra.latex import display_table
+from seriesfrac.algebra.notebook import display_table
 from seriesfrac.errors import InputError, SeriesfracError, SolverError, choose
 from seriesfrac.model.field import Array
 from seriesfrac.model.model import Model, require_model

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from seriesfrac import limits, progress
-from seriesfrac.algebra.latex import display_table
+from seriesfrac.algebra.notebook import display_table
 from seriesfrac.errors import InputError, SolverError
 from seriesfrac.model.field import Array
 from seriesfrac.model.integral_system import IntegralSystem, phi

@@ -9,7 +9,8 @@ import numpy as np
 import sympy as sp
 from sympy import Expr, Symbol
 
-from seriesfrac.algebra.latex import Printer, display
+from seriesfrac.algebra.latex import Printer
+from seriesfrac.algebra.notebook import display
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import choose
 from seriesfrac.model.model import Model, require_model

@@ -9,7 +9,8 @@ from sympy import Add, Expr, S, Symbol
 
 from seriesfrac import limits
 from seriesfrac.algebra.balls import to_float
-from seriesfrac.algebra.latex import Printer, display, join_addends
+from seriesfrac.algebra.latex import Printer, join_addends
+from seriesfrac.algebra.notebook import display
 from seriesfrac.algebra.text import plain
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import InputError, LimitError, UnsupportedError, choose
