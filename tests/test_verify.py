@@ -215,6 +215,7 @@ SIR = model_text(
         ({"S": "L/(m*R_0)", "I": "(L - m*S)/(g + m)"}, False, "confirmed"),
         ({"S": "(g + m)/b"}, False, "confirmed"),
         ({"S": "(g + m)/b", "I": "m*(R0 + 1)/b"}, False, "sign"),
+        ({"S": "(g - m)/b", "I": "(L - m*S)/(g + m)"}, False, "sign"),
         ({"S": "g/b"}, False, "differs"),
         ({"S": "4.286", "I": "8.571"}, True, "confirmed"),
         ({"S": "4.286", "I": "8.572"}, True, "differs"),

@@ -44,9 +44,14 @@ def _components(claim: Claim) -> tuple[Components, str]:
                 )
             meaning, note = found.expression, "R0 stands for the correct reproduction number."
         point = {state: substitute(f, {THRESHOLD: meaning}) for state, f in point.items()}
+    return point, note
+
+
+def _resolved(point: Components) -> Components:
+    """Write out the components that others refer to. One that equals itself is free."""
     free = {state: state for state, formula in point.items() if formula == state}
     resolved = written_out({state: f for state, f in point.items() if state not in free}) | free
-    return {state: resolved[state] for state in point}, note
+    return {state: resolved[state] for state in point}
 
 
 def _formulas(found: Equilibrium, analysis: Analysis, point: Components) -> Components | None:
@@ -162,23 +167,23 @@ def _with_other_value(finding: Finding, point: Components, frame: Frame) -> Find
 
 def check_equilibrium(claim: Claim) -> Finding:
     """Check that a point is steady. If it is not, compare it with the nearest one that is."""
-    frame, (point, note) = claim.frame, _components(claim)
+    frame, (written, note) = claim.frame, _components(claim)
+    point = _resolved(written)
     finding = _decided(point, frame)
     if finding.verdict == DIFFERS:
         with suppress(SeriesfracError):
             finding = _with_other_value(finding, point, frame) if frame.numeric else finding
-            finding = _narrowed(finding, point, frame)
+            finding = _narrowed(finding, written, frame)
     return noted(finding, note)
 
 
-def _narrowed(finding: Finding, point: Components, frame: Frame) -> Finding:
-    """Name the first component that differs, and its slip if it is the only one."""
-    pairs = {s.name: (f, finding.correct[s.name]) for s, f in point.items() if finding.correct}
-    if any(correct.has(Float) for _, correct in pairs.values()):
+def _narrowed(finding: Finding, written: Components, frame: Frame) -> Finding:
+    """Name the first component that is wrong in itself, and its slip if it is the only one."""
+    if not finding.correct or any(correct.has(Float) for correct in finding.correct.values()):
         return finding
-    wrong = [
-        name for name, sides in pairs.items() if compare({name: sides}, frame).verdict == DIFFERS
-    ]
+    correct = {state: finding.correct[state.name] for state in written}
+    pairs = {s.name: (substitute(f, correct), correct[s]) for s, f in written.items()}
+    wrong = [n for n, sides in pairs.items() if compare({n: sides}, frame).verdict == DIFFERS]
     if not wrong:
         return finding
     own = judge_formula(wrong[0], *pairs[wrong[0]], frame)

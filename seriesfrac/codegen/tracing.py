@@ -93,7 +93,13 @@ def _arranged(
 def traced(series: Series, problem: Problem) -> Coefficients:
     """Return the coefficients as statements in the parameters."""
     method, ring = METHODS[series.method], _StatementRing()
-    budget(problem, series.terms, symbolic=True, graded=method.name == "power")
+    budget(
+        problem,
+        series.terms,
+        symbolic=True,
+        graded=method.name == "power",
+        advice="use --method pade",
+    )
     space = _StatementSpace(
         ring, limits.SYMBOLIC_WORK, problem.lattice, series.degree, truncating=method.iterates
     )

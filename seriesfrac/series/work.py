@@ -13,7 +13,9 @@ from seriesfrac.series.problem import Problem
 _DENSE_SPEEDUP = 10
 
 
-def budget(problem: Problem, count: int, *, symbolic: bool, graded: bool) -> float:
+def budget(
+    problem: Problem, count: int, *, symbolic: bool, graded: bool, advice: str = ""
+) -> float:
     """Return how many products of coefficients a run may take. Refuse if it will need more.
 
     In a `graded` series, a power series, each term holds fewer powers of t.
@@ -38,6 +40,6 @@ def budget(problem: Problem, count: int, *, symbolic: bool, graded: bool) -> flo
         other = "put in numbers (--symbolic none)" if symbolic else "use --method numeric"
         raise LimitError(
             f"{count} terms of this model are past the limit on work. "
-            f"Ask for at most {most} terms, or {other}."
+            f"Ask for at most {most} terms, or {advice or other}."
         )
     return 3 * allowed
