@@ -1,6 +1,7 @@
 """R0 against pyR0compute. Each side starts from text, with SymPy's cache cleared."""
 
 import random
+import warnings
 from collections.abc import Iterator
 
 import sympy as sp
@@ -25,7 +26,8 @@ def theirs(equations: str, infected: str) -> sp.Expr:
         f"d{line.replace(chr(39), '/dt')}" if "'" in line else line
         for line in equations.split("\n")
     )
-    return R0Model("\n".join(lines), infected=infected.split()).R0
+    with warnings.catch_warnings(action="ignore"):
+        return R0Model("\n".join(lines), infected=infected.split()).R0
 
 
 def value(expr: sp.Expr) -> float:

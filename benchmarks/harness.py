@@ -50,7 +50,7 @@ def require(condition: object, message: str) -> None:
 
 def faster(work: str, ours: float, theirs: float, factor: float) -> Row:
     """Return the row for being `factor` times as fast as a baseline."""
-    result = f"{theirs / ours:.4g} times as fast ({ours:.3g} s, {theirs:.3g} s)"
+    result = f"{float(f'{theirs / ours:.3g}'):,g} times as fast ({ours:.3g} s, {theirs:.3g} s)"
     return Row(work, result, f"at least {factor:g}", theirs / ours >= factor)
 
 

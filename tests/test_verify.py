@@ -404,3 +404,9 @@ def test_a_table_of_the_true_solution_with_another_rate(tmp_path):
     values = [f"{float(relaxation(t)):.6f}" for t in (0, 0.5, 1, 2)]
     finding = audit(tmp_path, DECAY.replace("0.43", "0.7"), table(values))[0]
     assert dict(finding.values) == {"k": 0.43}
+
+
+def test_a_number_with_two_explanations_gets_both(tmp_path):
+    """R0 is 0.91405 at kappa = 0.001, and Lambda is 2."""
+    finding = audit(tmp_path, "sica-cf", {"kind": "r0", "numeric": True, "printed": "1.8281"})[0]
+    assert (finding.cause, finding.values["kappa"]) == ("factor-missing", 0.002)

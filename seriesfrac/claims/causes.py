@@ -160,8 +160,13 @@ class Diagnosis:
     def by_addend(self) -> Explanation | None:
         """Look for one addend with the wrong sign, then for one with a wrong factor."""
         steps = (self.in_correct, self.in_printed)
-        found = (step(cause) for cause in ("sign", "factor-missing") for step in steps)
-        return next(filter(None, found), None)
+        tried = (step(cause) for cause in ("sign", "factor-missing") for step in steps)
+        found = next(filter(None, tried), None)
+        # A number cannot tell a factor from another value of a rate, so both are reported.
+        if found and self.frame.numeric and (other := self.by_parameter()):
+            also = other.text.replace("The printed result follows", "It also follows")
+            return found._replace(text=f"{found.text} {also}", values=other.values)
+        return found
 
     def by_parameter(self) -> Explanation | None:
         """Look for another value of one parameter that the printed result does not name."""
