@@ -8,31 +8,11 @@ import sys
 
 import pytest
 from epidemics import staged
-from support import epidemic, model_text
+from oversized import TOO_MUCH
+from support import epidemic
 
 import seriesfrac as sf
-from seriesfrac import limits
 
-DOUBLING = "\n".join(f"h{k + 1} = h{k}*(h{k} + x)" for k in range(60))
-TOO_MUCH = {
-    "file size": ("#" * (limits.FILE_BYTES + 1), "derive", "split it"),
-    "brackets": (model_text(f"x' = {'(' * 5000}x{')' * 5000}"), "derive", "helpers"),
-    "powers": (model_text("x' = " + "x^" * 5000 + "2"), "derive", "helpers"),
-    "lists": (model_text("x' = x", tail="x = " + "[" * 9000 + "]" * 9000), "derive", "Simplify"),
-    "exponent": (model_text("x' = 9^9^9*x"), "derive", "Rescale"),
-    "exponent by value": (model_text("x' = k^k^k*x", {"x": 1}, k=9), "evaluate --t 1", "Rescale"),
-    "number": (model_text("x' = 1e999999999*x"), "derive", "Rescale"),
-    "factorial": (model_text("x' = 99999999!*x"), "derive", "Rescale"),
-    "states": (model_text("\n".join(f"x{k}' = 1" for k in range(5000))), "derive", "fewer"),
-    "helpers": (model_text(f"x' = h60\nh0 = x\n{DOUBLING}"), "derive", "fewer"),
-    "terms": (model_text("x' = x^2"), "derive --terms 1000000000", "fewer"),
-    "symbolic terms": (None, "derive --terms 500", "at most"),
-    "numeric terms": (None, "evaluate --t 1 --terms 1000", "at most"),
-    "exported terms": (None, "export --to c --terms 500", "at most"),
-    "written-out terms": (None, "derive --terms 12 --json", "fewer terms"),
-    "grid points": (None, "evaluate --t 0:1:1e-12", "larger step"),
-    "scheme steps": (None, "evaluate --t 9 --method toufik-atangana --step 1e-9", "larger --step"),
-}
 RUNNER = """
 import json, sys
 from seriesfrac.cli.main import main
