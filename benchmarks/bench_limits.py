@@ -18,7 +18,7 @@ def rows() -> Iterator[Row]:
             path.write_text(text or "")
             command = [COMMAND, *words.split(), str(path) if text else "sica-mabc"]
             seconds, run = timed(
-                lambda c=command: subprocess.run(c, capture_output=True, check=False)
+                lambda c=command: subprocess.run(c, capture_output=True, check=False), 2
             )
             require(run.returncode == 2, f"{name} was not refused")
             times.append(seconds)

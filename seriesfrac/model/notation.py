@@ -7,7 +7,9 @@ Each Greek letter becomes one private character, so that `\\beta`, `β` and `�
 import re
 import unicodedata
 
+from seriesfrac import limits
 from seriesfrac.algebra.greek import GREEK_NAMES, NAME_OF_CHARACTER
+from seriesfrac.errors import LimitError
 from seriesfrac.model.source import Text
 
 JOINT = "\u2063"
@@ -98,6 +100,15 @@ def _subscript(match: re.Match[str]) -> str:
     return "_" + re.sub(f"[ {JOINT}]", "", match[1]).replace(",", "_") + JOINT
 
 
+def check_length(text: Text, symbols: int) -> None:
+    """Refuse a formula of this many symbols, if they are too many."""
+    if symbols > limits.FORMULA_TOKENS:
+        message = (
+            f"A formula may have {limits.FORMULA_TOKENS} symbols. Shorten it with named parts."
+        )
+        raise LimitError(text.describe(message, 0, 1))
+
+
 def _accented(match: re.Match[str]) -> str:
     accent = match[1].replace("overline", "bar")
     return f"{JOINT}{match[2] or match[3]}{match[4]}_{accent}{JOINT}"
@@ -105,6 +116,8 @@ def _accented(match: re.Match[str]) -> str:
 
 def plain_notation(text: Text) -> Text:
     """Return `text` without LaTeX layout and in ASCII, but for Greek letters and JOINT."""
+    # Counting the operators is far quicker than rewriting a text that is too long anyway.
+    check_length(text, sum(map(text.string.count, "+-*/^−×")))
     for pattern, message in _DOUBTFUL if not text.string.isascii() else ():
         if doubtful := re.search(pattern, text.string):
             raise text.error(message, *doubtful.span())

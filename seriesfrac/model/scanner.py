@@ -13,7 +13,7 @@ from seriesfrac.calculus.mittag_leffler import MittagLeffler
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import InputError, LimitError, suggestion
 from seriesfrac.model.names import Scope
-from seriesfrac.model.notation import CODE, GREEK, JOINT, WORD, spelled
+from seriesfrac.model.notation import CODE, GREEK, JOINT, WORD, check_length, spelled
 from seriesfrac.model.source import Text
 
 # Each name has its SymPy function and the numbers of arguments that it takes.
@@ -72,15 +72,8 @@ class Scanner:
             if match.lastgroup != "SPACE"
         ]
         self.closing: dict[int, int] = {}
-        with text.blamed(0, 1):
-            self._check_size()
+        check_length(text, len(self.raw))
         self._match_brackets()
-
-    def _check_size(self) -> None:
-        if len(self.raw) > limits.FORMULA_TOKENS:
-            raise LimitError(
-                f"A formula may have {limits.FORMULA_TOKENS} symbols. Move parts into helpers."
-            )
 
     def _error(self, message: str, token: Lexeme) -> InputError:
         return self.text.error(message, token.start, token.stop)

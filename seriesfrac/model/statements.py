@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from seriesfrac import limits
 from seriesfrac.calculus.operators import OPERATORS
 from seriesfrac.model.notation import CODE, GREEK, JOINT, LETTER, WORD, plain_notation, spelled
 from seriesfrac.model.source import Text
@@ -79,6 +80,10 @@ class Statement:
 
 def read_statements(block: Text, notes: list[str]) -> list[Statement]:
     """Return the statements of an `equations` block."""
+    with block.blamed(0, 1):
+        limits.check_count(
+            block.string.count("=") or 1, "The number of equations", limits.STATEMENTS
+        )
     lines: list[Text] = []
     for line in plain_notation(block).split(r"[\n;]"):
         line = _without_remarks(line, notes)

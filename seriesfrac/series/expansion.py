@@ -72,10 +72,6 @@ class Expansion:
     polynomials: Polynomials
     terms: Terms
 
-    def monomials(self, n: int) -> int:
-        """Count the monomials of term n over all states."""
-        return sum(len(value) for own in self.terms for value in own[n].values())
-
     def expression(self, state: int, n: int) -> Expr:
         """Return one term as a SymPy sum."""
         element, lattice = self.terms[state][n], self.problem.lattice
