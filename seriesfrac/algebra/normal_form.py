@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from math import ceil, prod
 from typing import Any, TypeVar
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 from sympy import Abs, E, Expr, I, Mul, Pow, Rational, S, exp, factorint, gamma, log, pi
 
-from seriesfrac.algebra.polynomials import with_generators
+from seriesfrac.algebra.polynomials import from_flint, with_generators
 from seriesfrac.algebra.rational import BudgetSpentError, Fractions, Ratio
 from seriesfrac.calculus.mittag_leffler import MittagLeffler
 
@@ -25,10 +25,6 @@ _TURN = exp(I)
 
 class _FinerUnitError(Exception):
     """A generator turned out to be a power of a finer one, so the work starts again."""
-
-
-def _rational(weight: fmpq) -> Rational:
-    return Rational(int(weight.p), int(weight.q))
 
 
 class NormalForms(Fractions):
@@ -107,7 +103,7 @@ class NormalForms(Fractions):
         bottom = ratio.bottom / lead
         whole, rest = divmod(ratio.top / lead, bottom)
         return {
-            self._key(Ratio(self, context.from_dict({powers: 1}), below)): _rational(weight)
+            self._key(Ratio(self, context.from_dict({powers: 1}), below)): from_flint(weight)
             for polynomial, below in ((whole, self.unit), (rest, bottom))
             for powers, weight in polynomial.terms()
         }

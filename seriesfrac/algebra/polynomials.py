@@ -11,6 +11,11 @@ from seriesfrac.algebra.evaluation import Arithmetic
 T = TypeVar("T")
 
 
+def from_flint(number: fmpq) -> Rational:
+    """Return a FLINT fraction as a SymPy one."""
+    return Rational(int(number.p), int(number.q))
+
+
 class _OutOfGeneratorsError(Exception):
     pass
 
@@ -57,7 +62,7 @@ class Polynomials(Arithmetic):
         return Add(
             *(
                 Mul(
-                    Rational(int(weight.p), int(weight.q)),
+                    from_flint(weight),
                     *(atom ** int(k) for atom, k in zip(self.atoms, powers, strict=False) if k),
                 )
                 for powers, weight in polynomial.terms()

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly
 from sympy import Add, Expr, Mul, Rational, S
 
 from seriesfrac.algebra.evaluation import Arithmetic, tree_size
-from seriesfrac.algebra.polynomials import Polynomials, with_generators
+from seriesfrac.algebra.polynomials import Polynomials, from_flint, with_generators
 
 T = TypeVar("T")
 
@@ -121,7 +121,7 @@ class Fractions(Arithmetic):
         """Return the constant and the irreducible factors with their exponents."""
         self.spend(polynomial)
         constant, factors = _factored(polynomial)
-        return Rational(int(constant.p), int(constant.q)), [(f, int(e)) for f, e in factors]
+        return from_flint(constant), [(f, int(e)) for f, e in factors]
 
     def expression(self, ratio: Ratio, is_negative: Callable[[Expr], bool] | None = None) -> Expr:
         """Return a ratio in factored form. Factors that `is_negative` are turned round."""

@@ -22,6 +22,7 @@ from seriesfrac.calculus.operators import TIME
 from seriesfrac.errors import InputError, LimitError, UnsupportedError
 from seriesfrac.frozen import FrozenMap
 from seriesfrac.model.model import Model, require_model
+from seriesfrac.model.parts import written_out
 from seriesfrac.model.times import time_array
 
 _FORCED = "The right sides depend on t, so equilibria and R0 are not computed."
@@ -100,6 +101,13 @@ class Analysis:
     def in_full(self, expr: Expr) -> Expr:
         """Return a formula with the short names written out."""
         return self._setting.in_full(expr.xreplace(self._finder.thresholds))
+
+    def closed_form(self, point: Equilibrium) -> dict[Symbol, Expr] | None:
+        """Return a formula in the parameters for each state that is not free, if all have one."""
+        if point.polynomials or not point.formulas or not point.general:
+            return None
+        bound = (pair for pair in point.formulas.items() if pair[0] not in point.free)
+        return written_out({state: self.in_full(formula) for state, formula in bound})
 
     @cached_property
     def sensitivity(self) -> tuple[Index, ...]:

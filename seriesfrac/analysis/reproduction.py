@@ -39,6 +39,11 @@ class Reproduction:
     radii: tuple[Expr, ...]
 
     @property
+    def has_formula(self) -> bool:
+        """Whether R0 has a closed form that holds beyond the model's own values."""
+        return bool(self.radii) and self.point.general
+
+    @property
     def named(self) -> Expr | None:
         """R0 in the names of the outflows, or None without a closed form."""
         return Max(*self.radii, evaluate=False) if self.radii else None

@@ -41,7 +41,7 @@ def sensitivity(found: Reproduction) -> tuple[Index, ...]:
         or (found.value is None and len(found.radii) != 1)
     ):
         return ()
-    names = {**setting.outflows, **{s: v for s, v in model.parameters.items() if v.free_symbols}}
+    names = {**setting.outflows, **model.tied}
     full = written_out(names)
     values = {**model.values, **full}
     radius = (

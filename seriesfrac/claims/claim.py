@@ -7,6 +7,7 @@ from sympy import Dummy, Expr, Rational, Symbol
 
 from seriesfrac.claims.frame import Frame, Rounded
 from seriesfrac.model.model import Model
+from seriesfrac.model.parts import Equation
 
 # What the keys of each kind must be, and what they may be besides.
 KINDS = {
@@ -48,6 +49,11 @@ class Claim:
     def model(self) -> Model:
         """The model, with the claim's own settings."""
         return self.frame.model
+
+    @property
+    def equation(self) -> Equation:
+        """The equation of the claim's state, or the model's main one."""
+        return self.model.main_equation if self.state is None else self.model.equations[self.state]
 
     @property
     def formula(self) -> Expr:

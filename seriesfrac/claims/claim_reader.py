@@ -120,8 +120,7 @@ class ClaimReader:
 
     def _formulas(self, claim: Claim) -> Claim:
         model, entry, own = self.model, self.fields["printed"], self._own_symbols(claim)
-        fractional = next((order for order in model.orders if order != 1), model.orders[0])
-        order = fractional if claim.state is None else model.equations[claim.state].order
+        order = claim.equation.order
         formulas = Formulas(model, order, self.file.shorthands, own, rounded=claim.frame.numeric)
         entries = {"": entry}
         if self.kind in ("equilibrium", "solution"):

@@ -56,11 +56,10 @@ def _resolved(point: Components) -> Components:
 
 def _formulas(found: Equilibrium, analysis: Analysis, point: Components) -> Components | None:
     """Return an equilibrium in closed form, with the printed values for any free states."""
-    if found.polynomials or not found.formulas or not found.general:
+    if (formulas := analysis.closed_form(found)) is None:
         return None
-    formulas = {s: analysis.in_full(f) for s, f in found.formulas.items() if s not in found.free}
     free = {state: point.get(state, state) for state in found.free}
-    return {s: substitute(f, free) for s, f in written_out(formulas).items()} | free
+    return {s: substitute(f, free) for s, f in formulas.items()} | free
 
 
 def _matches(point: Components, analysis: Analysis, frame: Frame) -> Iterator[Finding]:

@@ -51,7 +51,7 @@ class Frame:
     @cached_property
     def tied(self) -> dict[Symbol, Expr]:
         """The parameters that the model defines through others, which always stand for those."""
-        return written_out({s: v for s, v in self.model.parameters.items() if v.free_symbols})
+        return written_out(self.model.tied)
 
     @cached_property
     def fixed(self) -> dict[Symbol, Expr]:

@@ -39,7 +39,7 @@ def check_r0(claim: Claim) -> Finding:
     frame, found = claim.frame, next_generation(claim.model)
     at_rest = {s: found.setting.in_full(f) for s, f in found.point.formulas.items()}
     printed, correct = substitute(claim.formula, at_rest), found.expression
-    if not (found.radii and found.point.general) or correct is None:
+    if not found.has_formula or correct is None:
         return _without_formula(printed, found, frame)
     if open_states := [state for state in found.open_states if not printed.has(state)]:
         start = {s: claim.model.equations[claim.model.index(s)].initial[0] for s in open_states}

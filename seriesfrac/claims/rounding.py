@@ -9,6 +9,7 @@ from sympy import Add, Expr, I, Mul, Pow, Rational, Symbol, gamma
 from seriesfrac.algebra.balls import Balls, number
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.algebra.normal_form import NormalForms
+from seriesfrac.algebra.polynomials import from_flint
 from seriesfrac.calculus.operators import TIME
 from seriesfrac.claims.frame import Rounded
 
@@ -27,7 +28,7 @@ def conditions(field: NormalForms, difference: Expr, decimals: set[Symbol]) -> l
         own = list(zip(atoms, map(int, powers), constant, strict=False))
         factors = (atom**k for atom, k, kept in own if k and kept)
         row = rows.setdefault(tuple(k for _, k, kept in own if not kept), [])
-        row.append(Mul(Rational(int(weight.p), int(weight.q)), *factors))
+        row.append(Mul(from_flint(weight), *factors))
     return [Add(*row) for row in rows.values()]
 
 

@@ -8,7 +8,7 @@ from math import factorial
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from seriesfrac.algebra.exact import is_affine, substitute
+from seriesfrac.algebra.exact import substitute
 from seriesfrac.algebra.text import quoted
 from seriesfrac.analysis.flows import flows
 from seriesfrac.claims import slips
@@ -118,7 +118,7 @@ def check_adomian(claim: Claim) -> Finding:
     def diagnose() -> Explanation | None:
         diagnosis = Diagnosis(frame, [(claim.formula, {})], correct)
         parts = flows(of, set(states))
-        curved = Add(*(f.rate * f.part for f in parts if not is_affine(f.part, set(states))))
+        curved = slips.nonlinear_part(of, set(states))
         results = (factorial(n) * correct, correct + (factorial(n) - 1) * polynomial(curved))
         slip = "factorial-missing"
         attempts = [Attempt(slip, slips.SLIPS[slip], result) for result in results]
@@ -136,8 +136,7 @@ def check_adomian(claim: Claim) -> Finding:
 def check_transform(claim: Claim) -> Finding:
     """Check the rule for the transform of the derivative."""
     model, transform = claim.model, claim.model.transform
-    fractional = next((e for e in model.equations if e.order != 1), model.equations[0])
-    equation = fractional if claim.state is None else model.equations[claim.state]
+    equation = claim.equation
     image, s, u, data = transform_symbols(len(equation.initial))
     names: Mapping[Symbol, Symbol] = dict(zip(transform.variables, (s, u), strict=False))
 

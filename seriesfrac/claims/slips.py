@@ -102,15 +102,17 @@ class _RatioFreeSpace(PowerSpace):
         return self._weighted(super().dot(weighted), -1)
 
 
+def nonlinear_part(expr: Expr, states: set[Symbol]) -> Expr:
+    """Return the addends that need Adomian polynomials."""
+    return Add(*(f.rate * f.part for f in flows(expr, states) if not is_affine(f.part, states)))
+
+
 def _with_wrong_sides(
     problem: Problem, space: Space, count: int, slip: str, *, linear_too: bool
 ) -> list[list[Element]]:
     system, states = System(problem, space), set(problem.model.states)
     sides = adomian_start(system)
-    nonlinear = [
-        Add(*(f.rate * f.part for f in flows(r.rhs, states) if not is_affine(f.part, states)))
-        for r in problem.rows
-    ]
+    nonlinear = [nonlinear_part(row.rhs, states) for row in problem.rows]
     for n in range(count - 1):
         following = []
         for row, side, curved in zip(problem.rows, sides, nonlinear, strict=True):
@@ -161,8 +163,8 @@ def slipped(
 
 def other_normalizations(model: Model) -> Iterator[tuple[Model, str]]:
     """Yield the model with each other usual normalization, and that slip in words."""
-    order = next((order for order in model.orders if order != 1), None)
-    for choice in _NORMALIZATIONS if model.operator.has_local_term and order is not None else ():
+    order = model.main_equation.order
+    for choice in _NORMALIZATIONS if model.operator.has_local_term and order != 1 else ():
         other = model.with_options(normalization=choice)
         if other.normalization(order) != model.normalization(order):
             yield other, f"the normalization is B = {quoted(other.normalization(order))}"

@@ -42,9 +42,7 @@ class NumericExport:
         self.series, self.model, self.printer = series, series.model, printer
         self.problem = problem_keeping(self.model, self.model.constants)
         self.notes = list[str]()
-        self.tied = {
-            s: v for s in self.model.values if (v := self.model.parameters[s]).free_symbols
-        }
+        self.tied = self.model.tied
         self.used: set[Symbol] = set()
 
     def _body(self, statements: Mapping[Symbol, Expr], results: Sequence[Expr]) -> Body:
@@ -80,7 +78,7 @@ class NumericExport:
     def _r0(self) -> list[Expr]:
         analysis = analyze(self.model)
         found = analysis.next_generation
-        if found is None or not (found.radii and found.point.general) or found.open_states:
+        if found is None or not found.has_formula or found.open_states:
             raise UnsupportedError(analysis.warnings[0])
         return [analysis.r0]
 

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from sympy import Add, Dummy, Expr, Symbol
+from sympy import Dummy, Expr, Symbol
 
 from seriesfrac.analysis.analysis import analyze
 from seriesfrac.codegen.printer import CodePrinter
 from seriesfrac.errors import SeriesfracError
 from seriesfrac.model.model import Model
-from seriesfrac.model.parts import written_out
 from seriesfrac.series.named import total
 from seriesfrac.series.series import Series
 
@@ -23,8 +22,7 @@ def _series_groups(series: Series) -> Iterator[Group]:
         sums = [series.sum(state) for state in states]
     else:
         yield "Named coefficients and functions of time", list(series.definitions)
-        first = -1 if series.method == "picard" else 0
-        sums = [Add(*map(total, own[first:])) for own in series.named.terms]
+        sums = list(map(total, series.named_sums))
     yield (
         "The truncated series",
         [(Dummy(f"series_{s}"), y) for s, y in zip(states, sums, strict=True)],
@@ -37,14 +35,11 @@ def _series_groups(series: Series) -> Iterator[Group]:
 def _analysis_groups(model: Model) -> Iterator[Group]:
     analysis = analyze(model)
     found = analysis.next_generation
-    if found is not None and found.radii and found.point.general:
+    if found is not None and found.has_formula:
         yield "The reproduction number", [(Dummy("reproduction"), analysis.r0)]
-    closed = (e for e in analysis.equilibria if e.general and e.formulas and not e.polynomials)
-    for number, point in enumerate(closed, start=1):
-        formulas = {
-            s: analysis.in_full(f) for s, f in point.formulas.items() if s not in point.free
-        }
-        formulas = written_out(formulas)
+    forms = ((point, analysis.closed_form(point)) for point in analysis.equilibria)
+    closed = ((point, formulas) for point, formulas in forms if formulas is not None)
+    for number, (point, formulas) in enumerate(closed, start=1):
         rows = [(Dummy(f"steady{number}_{s}"), formulas[s]) for s in model.states if s in formulas]
         yield f"Equilibrium {number} ({point.kind})", rows
 

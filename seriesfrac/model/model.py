@@ -149,6 +149,16 @@ class Model:
         """The distinct orders."""
         return tuple(dict.fromkeys(equation.order for equation in self.equations))
 
+    @property
+    def main_equation(self) -> Equation:
+        """The first fractional equation, else the first. B without an order is taken at its own."""
+        return next((e for e in self.equations if e.order != 1), self.equations[0])
+
+    @property
+    def tied(self) -> dict[Symbol, Expr]:
+        """The parameters that are defined through others, each after those that it uses."""
+        return {s: v for s in self.values if (v := self.parameters[s]).free_symbols}
+
     @cached_property
     def values(self) -> FrozenMap[Symbol, Expr]:
         """Each parameter and initial value that has a value, with other values put in."""

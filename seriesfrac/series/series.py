@@ -75,10 +75,7 @@ class Series:
             ]
             return rows[0] / rows[1] if rows[1:] else rows[0]
         self._check_size(index, self.terms - 1)
-        own = self.named.terms[index]
-        return self.named.written_out(
-            Add(*map(total, own[-1:] if self._recipe.method.iterates else own))
-        )
+        return self.named.written_out(total(self.named_sums[index]))
 
     def _check_size(self, index: int, n: int) -> None:
         """Terms grow, so an early one that is too long to write out spares deriving the rest."""
@@ -138,6 +135,12 @@ class Series:
             raise UnsupportedError(f"The {self.method} method has numbers here, and no names.")
         allowed = budget(self.problem, self.terms, symbolic=True, graded=self.method == "power")
         return named_series(self.problem, self._recipe.method, self.terms, self.degree, allowed)
+
+    @property
+    def named_sums(self) -> list[Combination]:
+        """The truncated series of each state in those names: all terms, or the last iterate."""
+        first = -1 if self._recipe.method.iterates else 0
+        return [tuple(pair for term in own[first:] for pair in term) for own in self.named.terms]
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -252,8 +255,7 @@ class Series:
             return display(
                 zip(states, [rf"\frac{{{a}}}{{{b}}}" for a, b in quotients] or sums, strict=True)
             )
-        first = -1 if self._recipe.method.iterates else 0
-        sums = [line(pair for term in own[first:] for pair in term) for own in self.named.terms]
+        sums = list(map(line, self.named_sums))
         names = ((printer(symbol), printer(value)) for symbol, value in self.definitions)
         return display([*zip(states, sums, strict=True), *names])
 

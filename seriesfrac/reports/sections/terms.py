@@ -107,11 +107,6 @@ def terms_section(tex: Notation, series: Series, images: Images) -> Iterator[Blo
             yield equations((name, tex(value)) for name, value in defined)
 
 
-def _sums(series: Series) -> list[Combination]:
-    first = -1 if series.method == "picard" else 0
-    return [tuple(pair for term in own[first:] for pair in term) for own in series.named.terms]
-
-
 def _states(tex: Notation) -> list[str]:
     return [f"{tex(state)}(t)" for state in tex.model.states]
 
@@ -123,7 +118,7 @@ def sum_section(tex: Notation, series: Series) -> Iterator[Block]:
     yield Paragraph(
         f"Iterate {last} is" if series.method == "picard" else f"Terms 0 to {last} add up to"
     )
-    sums = (shortened(tex, pairs) for pairs in _sums(series))
+    sums = (shortened(tex, pairs) for pairs in series.named_sums)
     yield equations(zip(_states(tex), sums, strict=True), relation=r"\approx")
 
 
@@ -137,7 +132,7 @@ def numbers_section(tex: Notation, series: Series) -> Iterator[Block]:
     orders: list[Expr] = [order for order in model.orders if order.free_symbols]
     at = listed(f"${tex(order)} = {tex.value(model.at_values(order))}$" for order in orders)
     if not series.in_decimals and series.named.functions:
-        rounded = series.named.rounded(_sums(series), model.values, _DIGITS)
+        rounded = series.named.rounded(series.named_sums, model.values, _DIGITS)
         in_rates = any(f.has(*order.free_symbols) for f in model.rhs for order in orders)
         where = f" at {at}" if in_rates else ""
         yield Paragraph(f"With the model's rates and initial values{where}, to {_DIGITS} digits,")
