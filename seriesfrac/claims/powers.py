@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sympy import Add, Expr
+from sympy import Expr
 
 from seriesfrac.algebra.evaluation import tree_size
 from seriesfrac.calculus.operators import TIME
@@ -23,10 +23,6 @@ class Powers(NamedTuple):
 
     coefficients: dict[Expr, Expr]
     whole: bool
-
-    def total(self) -> Expr:
-        """Return the sum."""
-        return Add(*(weight * TIME**power for power, weight in self.coefficients.items()))
 
 
 def expansion_degree(frame: Frame) -> float:

@@ -80,7 +80,7 @@ def _conditions(
         for _ in data:
             smooth.append(differentiate(smooth[-1], TIME))
         starts = [substitute(derivative, {TIME: S.Zero}) for derivative in smooth[:-1]]
-        if all(map(is_real, starts)) and not any(start.has(S.Zero ** Dummy()) for start in starts):
+        if all(map(is_real, starts)):
             for k, (start, value) in enumerate(zip(starts, data, strict=True)):
                 yield f"the initial value of {name}{chr(39) * k}", start, value, True
             yield f"the derivative of {name}", smooth[-1], b * rhs, True

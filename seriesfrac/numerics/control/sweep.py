@@ -20,7 +20,6 @@ class Swept:
     """The best trajectory, the cost after each sweep, and the optimality residual."""
 
     path: Trajectory
-    adjoint: Array
     costs: list[float]
     residual: float
 
@@ -71,25 +70,25 @@ def sweep(
     """
     low, high = bounds[:, :1], bounds[:, 1:]
     metric, costs = curvature[:, None] * problem.mass, [path.cost]
-    gradient, adjoint = problem.backward(path)
+    gradient, _ = problem.backward(path)
     pairs: deque[tuple[Array, Array]] = deque(maxlen=20)
     while True:
         room = path.controls - np.where(gradient > 0, low, high)
         gain = float(np.vdot(gradient, room))
         residual = gain / max(abs(path.cost), 1e-9 * abs(costs[0]), 1e-300)
         if residual <= tolerance or len(costs) > most:
-            return Swept(path, adjoint, costs, residual)
+            return Swept(path, costs, residual)
         progress.report("Optimizing", max(0, np.log(min(residual, 1)) / np.log(tolerance)))
         free = (room != 0).astype(float)
         trial = _line_search(
             problem, path, gradient, _direction(gradient, metric, free, pairs), bounds
         )
         if trial is None and not pairs:
-            return Swept(path, adjoint, costs, residual)
+            return Swept(path, costs, residual)
         if trial is None:
             pairs.clear()
             continue
-        following, adjoint = problem.backward(trial)
+        following, _ = problem.backward(trial)
         pairs.append((trial.controls - path.controls, following - gradient))
         path, gradient = trial, following
         costs.append(path.cost)
