@@ -62,7 +62,7 @@ class Population:
 def population(setting: Setting, *, positive: bool) -> Population:
     """Add up the equations, and bound the total where the sum is linear or below a linear one."""
     model = setting.model
-    kinds = {(model.at_values(e.order), model.at_values(e.p or S(2))) for e in model.equations}
+    kinds = {(model.at_values(e.order), model.at_values(e.phi_exponent)) for e in model.equations}
     if len(kinds) > 1 or any(len(equation.initial) > 1 for equation in model.equations):
         return Population(
             None,

@@ -176,6 +176,17 @@ def _linearised(setting: Setting, terms: list[list[Flow]], point: DiseaseFree) -
     return ImmutableMatrix([[entry(own, state) for state in infected] for own in terms])
 
 
+def closed_radii(setting: Setting, f: ImmutableMatrix, v: ImmutableMatrix) -> list[Expr]:
+    """Return the spectral radius of each block of F V^-1, or none if there is no closed form."""
+    try:
+        return with_fractions(
+            lambda field: spectral_radii(field, f.tolist(), v.tolist(), setting.is_negative),
+            setting.generators,
+        )
+    except (BudgetSpentError, ZeroDivisionError):
+        return []
+
+
 def reproduction(setting: Setting) -> Reproduction:
     """Return the next-generation analysis, or raise UnsupportedError with the reason."""
     point, split = disease_free(setting), Splitter(setting).split()
@@ -196,13 +207,7 @@ def reproduction(setting: Setting) -> Reproduction:
             f"V is singular: nobody ever leaves {', '.join(stuck) or 'the infected states'}, so "
             "R0 is infinite. Add recovery or death."
         )
-    try:
-        radii = with_fractions(
-            lambda field: spectral_radii(field, f.tolist(), v.tolist(), setting.is_negative),
-            setting.generators,
-        )
-    except (BudgetSpentError, ZeroDivisionError):
-        radii = []
+    radii = closed_radii(setting, f, v)
     sums = [{state: total(own) for state, own in terms.items()} for terms in (new, rest)]
     return Reproduction(setting, point, sums[0], sums[1], f, v, tuple(map(setting.tidied, radii)))
 

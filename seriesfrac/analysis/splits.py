@@ -1,15 +1,12 @@
 """Other valid ways to split the infected equations into new infections and transfers."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import combinations, islice
 from typing import NamedTuple
 
 from sympy import Add, Expr, Matrix, Max, Symbol
 
-from seriesfrac.algebra.rational import BudgetSpentError, with_fractions
-from seriesfrac.analysis.next_generation import spectral_radii
-from seriesfrac.analysis.reproduction import Reproduction
+from seriesfrac.analysis.reproduction import Reproduction, closed_radii
 
 _MOST_SPLITS = 4096
 
@@ -47,14 +44,8 @@ def moved_r0(found: Reproduction, moved: tuple[Gain, ...]) -> Expr | None:
     setting, change = found.setting, Matrix.zeros(*found.F.shape)
     for gain in moved:
         change[gain.row, gain.column] += -gain.rate if gain.is_new else gain.rate
-    new, transfer = (found.F + change).tolist(), (found.V + change).tolist()
-    with suppress(BudgetSpentError, ZeroDivisionError):
-        radii = with_fractions(
-            lambda field: spectral_radii(field, new, transfer, setting.is_negative),
-            setting.generators,
-        )
-        return Max(*map(setting.in_full, radii), evaluate=False)
-    return None
+    radii = closed_radii(setting, found.F + change, found.V + change)
+    return Max(*map(setting.in_full, radii), evaluate=False) if radii else None
 
 
 def flow_of(gain: Gain, infected: tuple[Symbol, ...]) -> Expr:

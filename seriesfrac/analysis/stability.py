@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from flint import arb_mat, ctx
-from sympy import Expr, Rational, S, Symbol
+from sympy import Expr, Rational, Symbol
 
 from seriesfrac.algebra.balls import Balls, complex_roots, number
 from seriesfrac.calculus.operators import ORDER
@@ -129,7 +129,7 @@ def stability(
 ) -> Stability:
     """Decide at the model's values. `jacobian` is that of the right sides."""
     forms = [model.integral_form(equation) for equation in model.equations]
-    exponents = [model.at_values(e.p or S(2)) for e in model.equations]
+    exponents = [model.at_values(e.phi_exponent) for e in model.equations]
     values = {**model.values, **point}
     if any(model.at_values(part).free_symbols for form in forms for part in form) or any(
         p.free_symbols for p in exponents

@@ -69,7 +69,7 @@ def _conditions(
     """Yield the two sides of each condition that together make up the integral equation."""
     name, positive = equation.state.name, Dummy(positive=True)
     a, b, theta = map(frame.put, frame.model.integral_form(equation))
-    p = frame.put(equation.p or S(2))
+    p = frame.put(equation.phi_exponent)
     unknown, rhs = (
         frame.put(substitute(expr, functions)).xreplace({TIME: positive}).xreplace({positive: TIME})
         for expr in (phi(equation.state, p), equation.rhs)

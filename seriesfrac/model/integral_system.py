@@ -48,7 +48,7 @@ class IntegralSystem:
             forms = [(S.Zero, S.One, S.One)] * (len(chain) - 1) + [(a, b, theta - len(chain) + 1)]
             sides = [*chain[1:], equation.rhs]
             rows = [
-                (unknown, side, *form, start, equation.p or S(2))
+                (unknown, side, *form, start, equation.phi_exponent)
                 for unknown, side, form, start in zip(
                     chain, sides, forms, equation.initial, strict=True
                 )

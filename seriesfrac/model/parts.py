@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from seriesfrac import limits
 from seriesfrac.algebra.balls import number
@@ -28,6 +28,11 @@ class Equation:
     written: Expr
     initial: tuple[Expr, ...]
     p: Expr | None = None
+
+    @property
+    def phi_exponent(self) -> Expr:
+        """The p of Phi_p. It is 2 for a plain derivative, since Phi_2(y) = y."""
+        return self.p or S(2)
 
 
 @dataclass(frozen=True)

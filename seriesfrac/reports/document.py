@@ -22,6 +22,11 @@ def runs(prose: str) -> Iterator[tuple[str, bool]]:
         yield piece.replace(_DOLLAR, "$"), index % 2 == 1
 
 
+def plain_prose(prose: str) -> str:
+    """Return prose without the $ signs around its mathematics."""
+    return "".join(piece for piece, _ in runs(prose))
+
+
 def number_prose(value: float, digits: int = 6) -> str:
     """Return a number as prose."""
     if not math.isfinite(value):

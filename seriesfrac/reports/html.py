@@ -10,7 +10,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from seriesfrac.algebra.latex import BREAK, unbroken, width
-from seriesfrac.reports.document import Document, Figure, runs
+from seriesfrac.reports.document import Document, Figure, plain_prose, runs
 from seriesfrac.reports.templates import render_template
 
 _WIDEST_UNBROKEN = 30
@@ -68,6 +68,6 @@ def render_html(document: Document, template: str | Path = "document.html.j2") -
         "prose": prose,
         "math": mathml,
         "embedded": _embedded,
-        "text": lambda text: "".join(piece for piece, _ in runs(text)),
+        "text": plain_prose,
     }
     return render_template(template, document, filters, latex=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from sympy import Add
 
 from seriesfrac.algebra.text import plain
-from seriesfrac.reports.document import Block, Equations, Heading, Paragraph, Table, runs
+from seriesfrac.reports.document import Block, Equations, Heading, Paragraph, Table, plain_prose
 from seriesfrac.series.named import Combination
 from seriesfrac.series.series import Series
 
@@ -70,24 +70,20 @@ def series_text(series: Series) -> str:
     return "\n".join(lines).rstrip()
 
 
-def _plain_prose(prose: str) -> str:
-    return "".join(piece for piece, _ in runs(prose))
-
-
 def blocks_text(blocks: Iterable[Block]) -> str:
     """Return blocks whose mathematics is plain text already."""
     lines = []
     for block in blocks:
         if isinstance(block, Heading):
-            title = _plain_prose(block.text)
+            title = plain_prose(block.text)
             lines += ["", title, "-" * len(title)] if block.level == 1 else ["", f"{title}:"]
         elif isinstance(block, Paragraph):
-            text = ("WARNING: " if block.warning else "") + _plain_prose(block.text)
+            text = ("WARNING: " if block.warning else "") + plain_prose(block.text)
             lines.append(textwrap.fill(text, 100, break_on_hyphens=False, break_long_words=False))
         elif isinstance(block, Equations):
             lines += [f"    {left} = {right}" for left, right in block.rows]
         elif isinstance(block, Table):
-            rows = [[_plain_prose(cell) for cell in row] for row in (block.header, *block.rows)]
+            rows = [[plain_prose(cell) for cell in row] for row in (block.header, *block.rows)]
             table = textwrap.indent(columns(rows, block.align.replace("p", "l")), "    ")
-            lines += [_plain_prose(block.caption), table]
+            lines += [plain_prose(block.caption), table]
     return "\n".join(lines).strip()

@@ -6,7 +6,7 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from sympy import Expr, S, Symbol
+from sympy import Expr, Symbol
 
 from seriesfrac.algebra.exact import exact
 from seriesfrac.errors import InputError
@@ -108,7 +108,7 @@ class SeriesFunction:
         for equation in model.equations:
             orders = value(equation.order)
             check_order(equation, model.operator, float(np.min(orders)), float(np.max(orders)))
-            invalid |= ~(value(equation.p or S(2)) > 1) | ~(
+            invalid |= ~(value(equation.phi_exponent) > 1) | ~(
                 value(model.normalization(equation.order)) > 0
             )
         values, doubtful = sweep(self._recipe, arrays, model.parameters, times)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flint import arb
-from sympy import S
 
 from seriesfrac.algebra.balls import Balls
 from seriesfrac.errors import UnsupportedError
@@ -34,7 +33,7 @@ def residual(series: Series) -> Residual:
     for equation, row in zip(model.equations, problem.rows, strict=True):
         powers = row.rhs.find(lambda part: time_exponent(part, problem.varying) is not None)
         without_time = row.rhs.xreplace(dict.fromkeys(powers, model.states[0]))
-        if model.at_values(equation.p or S(2)) != 2:
+        if model.at_values(equation.phi_exponent) != 2:
             raise UnsupportedError("the model has Phi_p")
         if not without_time.is_polynomial(*model.states):
             raise UnsupportedError(
